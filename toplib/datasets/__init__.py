@@ -1,0 +1,47 @@
+"""Instances by name: built in, or benchmark files that are found or downloaded."""
+
+from typing import Any
+
+from toplib import validate
+from toplib.datasets.builtin import BUILT_IN, clustered, uniform
+from toplib.datasets.files import MissingData, catalogue, fetch, find, locate
+from toplib.datasets.reference import best_known, gap, reference_table
+from toplib.formats import read
+from toplib.problems import Problem
+
+__all__ = [
+    "MissingData",
+    "available",
+    "best_known",
+    "clustered",
+    "fetch",
+    "gap",
+    "load",
+    "names",
+    "reference_table",
+    "uniform",
+]
+
+
+def load(name: str, **overrides: Any) -> Problem:
+    """A built-in or benchmark instance, such as "p4.2.k", "berlin52" or "appendix_b".
+
+    Keywords override the instance's arguments. A TSPLIB instance has one vehicle by default.
+    """
+    if name in BUILT_IN:
+        return BUILT_IN[name]().replace(**overrides)
+    if name not in catalogue():
+        raise ValueError(f"there is no instance {name!r}.{validate.suggestion(str(name), names())}")
+    return read(locate(catalogue()[name])).replace(**({"name": name} | overrides))
+
+
+def names(dataset: str | None = None) -> list[str]:
+    """The names that `load` knows: all, or those of "chao", "dang", "tsplib" or "built_in"."""
+    validate.choice("dataset", dataset, (None, "chao", "dang", "tsplib", "built_in"))
+    files = [name for name, file in catalogue().items() if dataset in (None, file.dataset)]
+    return sorted({*files, *(BUILT_IN if dataset in (None, "built_in") else ())})
+
+
+def available(name: str) -> bool:
+    """Whether `load(name)` works without the network."""
+    return name in BUILT_IN or (name in catalogue() and find(catalogue()[name]) is not None)

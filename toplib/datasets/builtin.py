@@ -1,0 +1,97 @@
+"""Instances that need no file: lattices that follow a rule, small examples, and generators."""
+
+from collections.abc import Callable
+from functools import partial
+from string import ascii_lowercase
+from typing import Any
+
+import numpy as np
+
+from toplib import validate
+from toplib.datasets.files import table_rows
+from toplib.problems import MTSP, TOP, Problem
+from toplib.validate import Array
+
+
+def _square(name: str, vehicles: int, budget: int) -> TOP:
+    """Chao's set 5: the 8 × 8 lattice of odd coordinates, scored by ring."""
+    lattice = [(x, y) for x in range(-7, 8, 2) for y in range(-7, 8, 2)]
+    scores = [0, *(5 * max(abs(x), abs(y)) for x, y in lattice), 0]
+    return TOP(
+        [(-0.5, 0), *lattice, (0.5, 0)], scores, vehicles, round(budget / vehicles, 1), name=name
+    )
+
+
+def _diamond(name: str, vehicles: int, budget: int) -> TOP:
+    """Chao's set 6: a diamond, crossed from bottom to top, that scores more towards its sides."""
+    coords = [(x, y) for y in range(-7, 8) for x in range(abs(y) - 7, 8 - abs(y), 2)]
+    scores = [3 * (7 + abs(x) - abs(y)) for x, y in coords]
+    return TOP(coords, scores, vehicles, round(budget / vehicles, 1), name=name)
+
+
+def _appendix_b() -> MTSP:
+    """The 31 points of Pacheco Valencia's Appendix B."""
+    coords = [(float(row["x"]), float(row["y"])) for row in table_rows("appendix_b")]
+    return MTSP(coords, vehicles=3, name="appendix_b")
+
+
+def _old_town() -> TOP:
+    """A made-up town: two guides walk from the station to the hotel. Distances are in km."""
+    rows = table_rows("old_town")
+    return TOP(
+        [(float(row["x"]), float(row["y"])) for row in rows],
+        [float(row["score"]) for row in rows],
+        vehicles=2,
+        tmax=8,
+        names=[row["name"] for row in rows],
+        name="old_town",
+    )
+
+
+BUILT_IN: dict[str, Callable[[], Problem]] = {"appendix_b": _appendix_b, "old_town": _old_town}
+BUILT_IN |= {
+    (name := f"{family}.{vehicles}.{letter}"): partial(build, name, vehicles, budget)
+    for family, build, least, most in (("p5", _square, 5, 130), ("p6", _diamond, 15, 80))
+    for vehicles in (2, 3, 4)
+    for letter, budget in zip(ascii_lowercase, range(least, most + 1, 5))
+}
+
+
+def uniform(n: int, seed: int = 0, problem: str = "top", **overrides: Any) -> Problem:
+    """`n` points spread evenly over a square of side 100.
+
+    A "top" has 3 vehicles, scores from 1 to 100, and a Tmax that reaches about half the points.
+    An "mtsp" has 3 vehicles. Routes start and end at the centre. Keywords override the instance.
+    """
+    rng = np.random.default_rng(validate.whole("seed", seed))
+    coords = rng.uniform(0, 100, (validate.whole("n", n, 3), 2))
+    return _generated(f"uniform-{n}-{seed}", coords, rng, problem, 0.32, overrides)
+
+
+def clustered(
+    n: int, seed: int = 0, problem: str = "top", clusters: int = 8, **overrides: Any
+) -> Problem:
+    """`n` points around random centres; otherwise like `uniform`."""
+    rng = np.random.default_rng(validate.whole("seed", seed))
+    centres = rng.uniform(10, 90, (validate.whole("clusters", clusters, 1), 2))
+    coords = rng.normal(centres[rng.integers(clusters, size=validate.whole("n", n, 3))], 5)
+    return _generated(f"clustered-{n}-{seed}", coords, rng, problem, 0.22, overrides)
+
+
+def _generated(
+    name: str,
+    coords: Array,
+    rng: np.random.Generator,
+    problem: str,
+    reach: float,
+    overrides: dict[str, Any],
+) -> Problem:
+    coords[0] = 50
+    if validate.choice("problem", problem, ("top", "mtsp")) == "mtsp":
+        return MTSP(coords, min(3, len(coords) - 1), name=name).replace(**overrides)
+    coords[-1] = 50
+    scores = np.pad(rng.integers(1, 101, len(coords) - 2), 1)
+    vehicles = validate.whole("vehicles", overrides.get("vehicles", 3), 1)
+    # A tour of n random points in a square is about 0.7 side √n long.
+    tmax = round(20 + reach * 100 * len(coords) ** 0.5 / vehicles, 1)
+    return TOP(coords, scores, vehicles, tmax, name=name).replace(**overrides)

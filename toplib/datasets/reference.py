@@ -1,0 +1,59 @@
+"""Published best-known values. They serve reports only: no algorithm imports this module."""
+
+from functools import cache
+from typing import TYPE_CHECKING, Any
+
+from toplib import validate
+from toplib.datasets.files import TABLES, table_rows
+from toplib.problems import MTSP, TOP, Problem
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_NAMES = ("chao", "dang", "tsplib", "mtsp_minmax")
+
+
+def reference_table(name: str) -> "pd.DataFrame":
+    """Best-known values with their sources: "chao", "dang", "tsplib" or "mtsp_minmax"."""
+    import pandas as pd
+
+    return pd.read_csv(TABLES / f"best_known_{validate.choice('name', name, _NAMES)}.csv")
+
+
+def best_known(instance: Problem | str) -> float | None:
+    """The published best objective for a benchmark instance, or None.
+
+    An instance that differs from the benchmark in any way but its labels has none.
+    """
+    from toplib.datasets import available, load
+
+    if isinstance(instance, str):
+        return _values().get((instance, None))
+    if not available(instance.name):
+        return None
+    original = load(instance.name)
+    if isinstance(instance, TOP):
+        return best_known(instance.name) if instance == original else None
+    if not isinstance(original, MTSP) or original.n != instance.n:
+        return None
+    if instance == original.replace(vehicles=instance.vehicles, objective="minmax"):
+        return _values().get((instance.name, instance.vehicles))
+    whole = original.matrix is not None or original.metric in ("att", "geo")
+    plain_tsp = instance == original.replace(vehicles=1, rounding="tsplib")
+    return best_known(instance.name) if plain_tsp or (whole and instance == original) else None
+
+
+def gap(objective: Any, best: Any, maximise: bool = True) -> Any:
+    """How far objectives fall short of best-known values, in per cent. Works on columns too."""
+    return 100 * (best - objective if maximise else objective - best) / (best + (best == 0))
+
+
+@cache
+def _values() -> dict[tuple[str, int | None], float]:
+    return {
+        (row["instance"], int(row["salesmen"]) if "salesmen" in row else None): float(
+            row.get("best_known") or row["optimal_tour_length"]
+        )
+        for name in _NAMES
+        for row in table_rows(f"best_known_{name}")
+    }

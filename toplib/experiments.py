@@ -1,0 +1,168 @@
+"""Grids of runs into tidy tables, saved as they go."""
+
+import itertools
+import time
+from collections.abc import Callable, Iterable, Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from toplib import validate
+from toplib.datasets import load
+from toplib.formats import runs
+from toplib.formats.runs import Row
+from toplib.problems import Instance, Problem
+from toplib.result import Result
+from toplib.solver import solve
+
+Grid = Mapping[str, Any] | Iterable[Mapping[str, Any]]
+
+
+def experiment(
+    instances: Iterable[str | Problem] | Mapping[str, Problem],
+    methods: str | Iterable[str] | Mapping[str, Grid] = "search",
+    parameters: Grid | None = None,
+    seeds: int | Iterable[int] = 1,
+    *,
+    path: str | PathLike[str] | None = None,
+    workers: int | None = None,
+    keep: Iterable[str] = (),
+    progress: bool = True,
+    solver: Callable[..., Result] = solve,
+) -> pd.DataFrame:
+    """Run instances × methods × parameters × seeds and return one row a run.
+
+    A run that fails gives a row with status "error" and its message in `error`.
+
+    Args:
+        instances: Names, instances, or a dict from label to instance.
+        methods: Names, or a dict from a name to parameters for that method alone.
+        parameters: Keywords of `solve`. Lists are crossed, as in `{"alpha": [0.5, 0.9]}`;
+            a list of such dicts gives their union.
+        seeds: The seeds, or how many of them.
+        path: A CSV file that takes each row as it ends. Called again, the grid runs only what the
+            file lacks or what failed. The file's other rows stay.
+        workers: Processes. By default joblib decides: one, or what `parallel_config` says.
+        keep: Also store "routes", "history", or both.
+        solver: Stands in for `toplib.solve`, to compare code of your own.
+    """
+    from joblib import Parallel, delayed
+    from tqdm.auto import tqdm
+
+    keep = [validate.choice("keep", item, ("routes", "history")) for item in _listed(keep)]
+    grid = _grid(instances, methods, parameters, seeds)
+    file = None if path is None else Path(path).expanduser()
+    stored = runs.read_rows(file) if file and file.exists() else []
+    wanted_labels = {key[:1] + key[2:] for key in grid}
+    stored = [row for row in stored if not (row["error"] and _key(row, False) in wanted_labels)]
+    done = {_key(row): row for row in stored}
+    if file:
+        runs.write_rows(file, stored)
+    jobs = [delayed(_run)(*grid[key], keep, solver) for key in grid if key not in done]
+    with tqdm(total=len(grid), initial=len(grid) - len(jobs), disable=not progress) as bar:
+        for row in Parallel(workers, return_as="generator_unordered", batch_size=1)(jobs):
+            if file:
+                runs.append_row(file, row)
+            done[_key(row)] = row
+            bar.update()
+    return _frame([done[key] for key in grid])
+
+
+def load_experiment(path: str | PathLike[str]) -> pd.DataFrame:
+    """All the rows of a file that `experiment` wrote."""
+    return _frame(runs.read_rows(Path(path).expanduser()))
+
+
+def _grid(instances: Any, methods: Any, parameters: Any, seeds: Any) -> dict[tuple, tuple]:
+    """Each run's unfilled row and its instance, by key."""
+    if not isinstance(methods, Mapping):
+        methods = dict.fromkeys(_listed(methods))
+    settings = [
+        (method, shared | own)
+        for method, own_grid in methods.items()
+        for shared, own in itertools.product(_crossed(parameters), _crossed(own_grid))
+    ]
+    seeds = seeds if isinstance(seeds, Iterable) else range(validate.whole("seeds", seeds, 1))
+    seeds = [validate.whole("seed", seed) for seed in seeds]
+    grid = {}
+    for label, instance in _labelled(instances):
+        fingerprint = instance.fingerprint if isinstance(instance, Instance) else ""
+        for (method, options), seed in itertools.product(settings, seeds):
+            row = {"instance": " ".join(label.splitlines()), "fingerprint": fingerprint}
+            row |= {"method": method, "options": options, "seed": seed}
+            grid[_key(row)] = (row, instance)
+    return grid
+
+
+def _listed(items: Any) -> list[Any]:
+    return [items] if isinstance(items, str | Instance | Mapping) else list(items)
+
+
+def _crossed(grid: Grid | None) -> list[dict[str, Any]]:
+    settings = []
+    for part in _listed(grid or {}):
+        axes = [
+            v if isinstance(v, Iterable) and not isinstance(v, str) else [v] for v in part.values()
+        ]
+        settings += [dict(zip(part, values)) for values in itertools.product(*axes)]
+    return settings
+
+
+def _labelled(instances: Any) -> Iterable[tuple[str, Problem | ValueError]]:
+    """Each instance with its label. One that cannot be loaded is stood for by its error."""
+    if isinstance(instances, Mapping):
+        pairs = list(instances.items())
+    else:
+        items = enumerate(_listed(instances))
+        pairs = [(getattr(item, "name", item) or f"instance {i}", item) for i, item in items]
+    for label, item in pairs:
+        try:
+            yield str(label), item if isinstance(item, Instance) else load(item)
+        except ValueError as error:
+            yield str(label), error
+
+
+def _key(row: Row, with_fingerprint: bool = True) -> tuple:
+    fingerprint = (row["fingerprint"],) if with_fingerprint else ()
+    return row["instance"], *fingerprint, row["method"], runs.to_json(row["options"]), row["seed"]
+
+
+def _run(
+    row: Row, instance: Problem | ValueError, keep: list[str], solver: Callable[..., Result]
+) -> Row:
+    row = dict.fromkeys(runs.COLUMNS[1:]) | row | {"stats": {}, "error": ""}
+    began = time.process_time()
+    try:
+        if isinstance(instance, ValueError):
+            raise instance
+        result = solver(instance, method=row["method"], seed=row["seed"], **row["options"])
+    except Exception as error:
+        return row | {"status": "error", "error": f"{type(error).__name__}: {error}"}
+    if result.stats.get("interrupted"):
+        raise KeyboardInterrupt  # a run cut short is not a row
+    history = [
+        [step["iteration"], round(step["seconds"], 4), step["objective"]] for step in result.log
+    ]
+    extras = {"solution": result.routes} if "routes" in keep else {}
+    extras |= {"history": history} if "history" in keep else {}
+    return row | {
+        "objective": result.objective,
+        "bound": result.bound,
+        "status": result.status,
+        "seconds": round(result.seconds, 6),
+        "cpu_seconds": round(time.process_time() - began, 3),
+        "stats": result.stats | extras,
+    }
+
+
+def _frame(rows: list[Row]) -> pd.DataFrame:
+    """Give every option and every count a column. A count that has an option's name yields."""
+    fixed = [column for column in runs.COLUMNS[1:] if column not in ("options", "stats")]
+    options = pd.DataFrame([row["options"] for row in rows])
+    stats = pd.DataFrame([row["stats"] for row in rows])
+    stats = stats.rename(columns={name: f"stats_{name}" for name in (*options, *fixed)})
+    frame = pd.DataFrame(rows, columns=fixed)
+    frame = frame.astype(dict.fromkeys(("objective", "bound", "seconds", "cpu_seconds"), float))
+    return pd.concat([frame[fixed[:3]], options, frame[fixed[3:]], stats], axis=1)

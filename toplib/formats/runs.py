@@ -1,0 +1,100 @@
+"""The experiment file: a CSV with one run a line, so that a kill can tear only the last."""
+
+import csv
+import io
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+from toplib.formats.text import FormatError, decode, protect, unprotect, write_atomically
+
+VERSION = 1
+COLUMNS = (
+    "format",
+    "instance",
+    "fingerprint",
+    "method",
+    "options",
+    "seed",
+    "objective",
+    "bound",
+    "status",
+    "seconds",
+    "cpu_seconds",
+    "stats",
+    "error",
+)
+_JSON = ("options", "stats")
+_NUMBERS = ("objective", "bound", "seconds", "cpu_seconds")
+Row = dict[str, Any]
+
+
+def to_json(value: Any) -> str:
+    """Compact JSON with sorted keys. NumPy values become plain ones."""
+
+    def plain(item: Any) -> Any:
+        if hasattr(item, "tolist"):
+            return item.tolist()
+        if isinstance(item, set | frozenset):
+            return sorted(item)
+        raise ValueError(f"cannot store a {type(item).__name__}; use numbers, text and lists")
+
+    return json.dumps(value, sort_keys=True, separators=(",", ":"), default=plain)
+
+
+def read_rows(path: Path) -> list[Row]:
+    """The rows of a file, less a last line that a kill cut short."""
+    data = path.read_bytes()
+    try:
+        text = decode(data, path.name, "utf-8")
+    except FormatError:  # torn inside a character
+        text = decode(data[: data.rfind(b"\n") + 1], path.name, "utf-8")
+    header, *lines = text.split("\n")
+    if header != ",".join(COLUMNS) and text:
+        raise FormatError(path.name, "this is not the header of a toplib experiment file", 1)
+    csv.field_size_limit(2**31 - 1)
+    rows = []
+    for number, line in enumerate(lines, 2):
+        torn = number == len(lines) + 1  # no line end follows it
+        try:
+            if line:
+                rows.append(_parse(line))
+        except (ValueError, csv.Error) as error:
+            if not torn:
+                raise FormatError(path.name, str(error), number) from None
+    return rows
+
+
+def write_rows(path: Path, rows: list[Row]) -> None:
+    """Replace the file."""
+    write_atomically(path, "".join([",".join(COLUMNS) + "\n", *map(_line, rows)]))
+
+
+def append_row(path: Path, row: Row) -> None:
+    """Add a row, and see that it reaches the disk."""
+    with path.open("ab") as file:
+        file.write(_line(row).encode("utf-8"))
+        file.flush()
+        os.fsync(file.fileno())
+
+
+def _line(row: Row) -> str:
+    cells = {"format": VERSION} | row | {key: to_json(row[key]) for key in _JSON}
+    for key in ("instance", "method", "error"):
+        cells[key] = protect(" ".join(row[key].splitlines()))
+    buffer = io.StringIO()
+    csv.DictWriter(buffer, COLUMNS, lineterminator="\n").writerow(cells)
+    return buffer.getvalue()
+
+
+def _parse(line: str) -> Row:
+    cells = next(csv.reader([line], strict=True))
+    if cells[0] != str(VERSION):
+        raise ValueError(f"format {cells[0]!r} is unknown; this toplib reads format {VERSION}")
+    if len(cells) != len(COLUMNS):
+        raise ValueError(f"expected {len(COLUMNS)} values, but found {len(cells)}")
+    row: Row = dict(zip(COLUMNS[1:], map(unprotect, cells[1:])))
+    row |= {key: json.loads(row[key]) for key in _JSON}
+    row |= {key: float(row[key]) if row[key] else None for key in _NUMBERS}
+    return row | {"seed": int(row["seed"])}

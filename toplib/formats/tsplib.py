@@ -1,0 +1,174 @@
+"""TSPLIB files (Reinelt, "TSPLIB 95"): symmetric and asymmetric instances, and tours."""
+
+import re
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from toplib.formats.text import FormatError, Line
+from toplib.validate import Array, Routes
+
+_METRICS = {"EUC_2D": "euclidean", "CEIL_2D": "ceil_2d", "ATT": "att", "GEO": "geo"}
+# A triangle listed by columns is the other triangle listed by rows: (indices, diagonal offset).
+_TRIANGLES = {
+    "UPPER_ROW": (np.triu_indices, 1),
+    "LOWER_COL": (np.triu_indices, 1),
+    "UPPER_DIAG_ROW": (np.triu_indices, 0),
+    "LOWER_DIAG_COL": (np.triu_indices, 0),
+    "LOWER_ROW": (np.tril_indices, -1),
+    "UPPER_COL": (np.tril_indices, -1),
+    "LOWER_DIAG_ROW": (np.tril_indices, 0),
+    "UPPER_DIAG_COL": (np.tril_indices, 0),
+}
+_SECTIONS = ("NODE_COORD", "EDGE_WEIGHT", "DISPLAY_DATA", "TOUR", "DEPOT")
+_MARK = re.compile(r"(DIMENSION|EDGE_WEIGHT_TYPE)\s*[:\s]\s*\w+$|[A-Z_]+_SECTION\s*:?$", re.I)
+
+
+@dataclass
+class _File:
+    """A file split into its `KEY: value` entries and its sections."""
+
+    last: Line
+    entries: dict[str, tuple[Line, str]] = field(default_factory=dict)
+    sections: dict[str, list[Line]] = field(default_factory=dict)
+
+    def entry(self, key: str, allowed: tuple[str, ...], default: str | None = None) -> str:
+        if key not in self.entries and default is not None:
+            return default
+        line, value = self._entry(key)
+        word = (value.upper().split() or [""])[0]
+        if word not in allowed:
+            raise line.error(f"{key} {value!r} is not supported; use {', '.join(allowed)}")
+        return word
+
+    def dimension(self) -> int:
+        line, value = self._entry("DIMENSION")
+        return line.count("DIMENSION", value)
+
+    def _entry(self, key: str) -> tuple[Line, str]:
+        if key not in self.entries:
+            raise FormatError(self.last.source, f"the header has no {key}")
+        return self.entries[key]
+
+    def section(self, name: str) -> list[Line]:
+        if not self.sections.get(name):
+            raise self.last.error(f"the file ends without the data of a {name}_SECTION")
+        return self.sections[name]
+
+
+def recognises(lines: list[Line]) -> bool:
+    """Whether the first lines hold a TSPLIB keyword."""
+    return any(_MARK.match(line.text) for line in lines[:50])
+
+
+def parse(lines: list[Line]) -> dict[str, Any]:
+    """The arguments of `MTSP`. The depot is the first node unless a DEPOT_SECTION names one."""
+    file = _split(lines)
+    if "TOUR" in file.sections:
+        raise FormatError(file.last.source, "this is a tour; read it with toplib.read_tours")
+    file.entry("TYPE", ("TSP", "ATSP"), default="TSP")
+    n, kind = file.dimension(), file.entry("EDGE_WEIGHT_TYPE", (*_METRICS, "EXPLICIT"))
+    fields: dict[str, Any] = {"coords": None}
+    if kind == "EXPLICIT":
+        fields["matrix"] = _matrix(file, n)
+        for name in ("NODE_COORD", "DISPLAY_DATA"):
+            if name in file.sections:
+                fields["coords"] = _coordinates(file.section(name), n)
+    else:
+        fields |= {"coords": _coordinates(file.section("NODE_COORD"), n), "metric": _METRICS[kind]}
+    if "DEPOT" in file.sections:
+        depots = [node for group in _groups(file.section("DEPOT"), n) for node in group]
+        if len(depots) != 1:
+            raise file.section("DEPOT")[0].error(f"there must be one depot, not {len(depots)}")
+        fields["start"] = depots[0]
+    if "SALESMEN" in file.entries:
+        line, value = file.entries["SALESMEN"]
+        fields["vehicles"] = line.count("SALESMEN", value)
+    if "NAME" in file.entries:
+        fields["name"] = file.entries["NAME"][1].removesuffix(".tsp")
+    return fields
+
+
+def parse_tours(lines: list[Line]) -> Routes:
+    """The tours of a TOUR_SECTION as 0-based points, in the file's order and not closed."""
+    file = _split(lines)
+    n = file.dimension() if "DIMENSION" in file.entries else np.iinfo(np.int64).max
+    return _groups(file.section("TOUR"), n)
+
+
+def _split(lines: list[Line]) -> _File:
+    file, section = _File(lines[-1]), None
+    for i, line in enumerate(lines):
+        match = re.match(r"([A-Za-z_]+)\s*:?\s*(.*)", line.text)
+        key = match[1].upper() if match else ""
+        if key == "EOF":
+            for extra in [after for after in lines[i:] if after.text.upper() != "EOF"][:1]:
+                raise extra.error("there is more text after EOF")
+            break
+        if key.endswith("_SECTION"):
+            name = key.removesuffix("_SECTION")
+            if name not in _SECTIONS or name in file.sections:
+                raise line.error(f"{key} is {'repeated' if name in _SECTIONS else 'not supported'}")
+            section = file.sections[name] = []
+        elif match and (section is None or ":" in line.text):
+            file.entries[key] = (line, match[2])
+        elif section is None:
+            raise line.error(f"expected `KEYWORD: value` or a section, not {line.text!r}")
+        else:
+            section.append(line)
+    return file
+
+
+def _coordinates(lines: list[Line], n: int) -> Array:
+    if len(lines) != n:
+        raise lines[-1].error(f"{n} points were announced and {len(lines)} found")
+    coords = np.full((n, 2), np.nan)
+    for line in lines:
+        words = line.text.split()
+        if len(words) != 3:
+            raise line.error(f"expected a node number, x and y, but found {len(words)} values")
+        node = _node(line, words[0], n)
+        if not np.isnan(coords[node, 0]):
+            raise line.error(f"node {node + 1} is listed twice")
+        coords[node] = line.value("x", words[1]), line.value("y", words[2])
+    return coords
+
+
+def _matrix(file: _File, n: int) -> Array:
+    layout = file.entry("EDGE_WEIGHT_FORMAT", ("FULL_MATRIX", *_TRIANGLES))
+    lines = file.section("EDGE_WEIGHT")
+    weights = [line.value("a weight", word, 0) for line in lines for word in line.text.split()]
+    expected = n * n if layout == "FULL_MATRIX" else n * (n + (1 if "DIAG" in layout else -1)) // 2
+    if len(weights) != expected:
+        raise lines[-1].error(
+            f"a {layout} of {n} points has {expected} weights, but {len(weights)} were found"
+        )
+    if layout == "FULL_MATRIX":
+        return np.reshape(weights, (n, n))
+    indices, offset = _TRIANGLES[layout]
+    rows, columns = indices(n, offset)
+    matrix = np.zeros((n, n))
+    matrix[rows, columns] = matrix[columns, rows] = weights
+    return matrix
+
+
+def _groups(lines: list[Line], n: int) -> Routes:
+    """Lists of nodes, each ended by -1."""
+    groups: Routes = [[]]
+    for line in lines:
+        for word in line.text.split():
+            if word == "-1":
+                groups.append([])
+            else:
+                groups[-1].append(_node(line, word, n))
+    if groups[-1] and len(groups[-1]) != n:
+        raise lines[-1].error("the list of nodes is cut short: it does not end with -1")
+    return [group for group in groups if group]
+
+
+def _node(line: Line, word: str, n: int) -> int:
+    node = line.count("the node number", word)
+    if node > n:
+        raise line.error(f"node {node} is beyond the DIMENSION of {n}")
+    return node - 1

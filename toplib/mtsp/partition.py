@@ -1,0 +1,89 @@
+"""Phase 1 of Pacheco Valencia's heuristic: split the customers by their angle from the depot."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from toplib.compiler import kernel
+from toplib.problems import MTSP
+from toplib.validate import Array
+
+MOST_ROUNDS = 200
+
+
+def customer_angles(mtsp: MTSP) -> Array:
+    """Equation 3.5: each customer's angle, in (-π, π]."""
+    dx, dy = (mtsp.coords[mtsp.customers] - mtsp.coords[mtsp.start]).T
+    return np.arctan2(dy, dx)
+
+
+def first_vectors(angle: float, k: int) -> Array:
+    """Procedure 3.3.1: the directions of `k` evenly spaced auxiliary vectors."""
+    return (angle + 2 * np.pi * np.arange(k) / k + np.pi) % (2 * np.pi) - np.pi
+
+
+@kernel
+def turn(angle: float, vector: float) -> float:
+    """The signed angle from a vector to a customer. Its size is equation 3.18."""
+    difference = angle - vector
+    return difference - 2 * math.pi * math.floor(difference / (2 * math.pi) + 0.5)
+
+
+@kernel
+def assign(angles: Array, vectors: Array, labels: Array) -> None:
+    """Procedure 3.3.2: label each customer with its nearest vector."""
+    for i in range(len(angles)):
+        nearest = np.inf
+        for j in range(len(vectors)):
+            if abs(turn(angles[i], vectors[j])) < nearest:
+                nearest, labels[i] = abs(turn(angles[i], vectors[j])), j
+
+
+@kernel
+def split(angles: Array, vectors: Array, labels: Array, full: int, empty: int) -> None:
+    """Procedure 3.3.3: share the part `full` with the vector `empty` (equations 3.15 and 3.16).
+
+    Customers on one ray have no angle to tell them apart; then one of them moves.
+    """
+    low, high, axis, last = np.inf, -np.inf, vectors[full], 0
+    for i in range(len(angles)):
+        if labels[i] == full:
+            low, high = min(low, turn(angles[i], axis)), max(high, turn(angles[i], axis))
+            last = i
+    middle = (low + high) / 2
+    vectors[full], vectors[empty] = axis + (low + middle) / 2, axis + (middle + high) / 2
+    if middle == high:
+        labels[last] = empty
+    for i in range(len(angles)):
+        if labels[i] == full and turn(angles[i], axis) > middle:
+            labels[i] = empty
+
+
+def partition(angles: Array, vectors: Array) -> Array:
+    """Labels that leave no part empty. Vectors without customers are moved, in place."""
+    labels, k = np.zeros(len(angles), np.int32), len(vectors)
+    assign(angles, vectors, labels)
+    for empty in np.flatnonzero(np.bincount(labels, minlength=k) == 0):
+        split(angles, vectors, labels, np.bincount(labels).argmax(), empty)
+    return labels
+
+
+def mean_angles(angles: Array, labels: Array, mean: str) -> Array:
+    """Each part's mean direction. The "arithmetic" mean, equation 3.14, breaks across ±π."""
+    if mean == "arithmetic":
+        return np.bincount(labels, angles) / np.bincount(labels)
+    return np.arctan2(np.bincount(labels, np.sin(angles)), np.bincount(labels, np.cos(angles)))
+
+
+def refinement(
+    angles: Array, first_angle: float, k: int, mean: str = "circular"
+) -> Iterator[tuple[Array, Array]]:
+    """The vectors and labels of each round, from the unrefined ones until nothing changes."""
+    vectors, previous = first_vectors(first_angle, k), None
+    for _ in range(MOST_ROUNDS):
+        labels = partition(angles, vectors)
+        if previous is not None and np.array_equal(labels, previous):
+            return
+        yield vectors, labels
+        vectors, previous = mean_angles(angles, labels, mean), labels

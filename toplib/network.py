@@ -1,0 +1,133 @@
+"""An instance in the one form that algorithms see: node 0 starts, the last node ends.
+
+Closed and open routes, other starts and service times all disappear into the travel times here,
+so every method that works on a network honours them.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from toplib.checker import route_length
+from toplib.problems import TOLERANCE, TOP, Problem
+from toplib.validate import Array
+
+ANYWHERE = -1  # the point behind the end node of open routes
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Nodes and travel times. Node `i` stands for the instance's point `points[i]`."""
+
+    instance: Problem
+    points: Array
+
+    @classmethod
+    def of(cls, instance: Problem) -> "Network":
+        """The network of all points."""
+        end = ANYWHERE if instance.terminal is None else instance.terminal
+        return cls(instance, np.array([instance.start, *instance.customers, end]))
+
+    @classmethod
+    def reachable(cls, top: TOP) -> "Network":
+        """The network without the customers that no route can reach within Tmax."""
+        full = cls.of(top)
+        keep = full.from_start + full.to_end <= top.limit + TOLERANCE * top.tmax
+        keep[[0, -1]] = True
+        return cls(top, full.points[keep])
+
+    @property
+    def n(self) -> int:
+        """The number of nodes."""
+        return len(self.points)
+
+    @cached_property
+    def prizes(self) -> Array:
+        """Each node's score; 0 at both ends, and everywhere in an mTSP."""
+        prizes = np.zeros(self.n)
+        if isinstance(self.instance, TOP):
+            prizes[1:-1] = self.instance.scores[self.points[1:-1]]
+        return prizes
+
+    @cached_property
+    def surcharge(self) -> Array:
+        """The service time that each node adds to an arc that touches it.
+
+        A customer's is split between its two arcs, which keeps symmetric times symmetric.
+        """
+        if not isinstance(self.instance, TOP) or self.instance.service_times is None:
+            return np.zeros(self.n)
+        share = self.instance.service_times[self.points] / 2
+        if self.points[0] != self.points[-1]:
+            share[[0, -1]] *= 2
+        return np.where(self.points == ANYWHERE, 0.0, share)
+
+    def between(self, i: Array | int, j: Array | int) -> Array:
+        """Travel times from nodes `i` to nodes `j`, which broadcast."""
+        a, b = self.points[i], self.points[j]
+        apart = np.where((a == ANYWHERE) | (b == ANYWHERE), 0.0, self.instance.distance(a, b))
+        return apart + (self.surcharge[i] + self.surcharge[j])
+
+    @cached_property
+    def travel(self) -> Array:
+        """All travel times. The arc from start to end, an unused vehicle's, always fits."""
+        nodes = np.arange(self.n)
+        travel = self.between(nodes[:, None], nodes)
+        np.fill_diagonal(travel, 0.0)
+        if isinstance(self.instance, TOP):
+            travel[0, -1] = min(travel[0, -1], self.instance.tmax)
+        return travel
+
+    @cached_property
+    def from_start(self) -> Array:
+        """The least time from the start to each node."""
+        return self._shortest_paths(forward=True)[0]
+
+    @cached_property
+    def to_end(self) -> Array:
+        """The least time from each node to the end."""
+        return self._shortest_paths(forward=False)[0]
+
+    def shortest_route(self) -> list[int]:
+        """The quickest way from start to end; a detour, if the triangle inequality fails."""
+        following, route = self._shortest_paths(forward=False)[1], [0]
+        while route[-1] != self.n - 1:
+            route.append(int(following[route[-1]]))
+        return route
+
+    def _shortest_paths(self, forward: bool) -> tuple[Array, Array]:
+        """Dijkstra's times and links, from the start or back from the end, by way of customers."""
+        nodes, source = np.arange(self.n), 0 if forward else self.n - 1
+
+        def arcs(node: int) -> Array:
+            return self.between(node, nodes) if forward else self.between(nodes, node)
+
+        times, links = arcs(source), np.full(self.n, source)
+        times[source] = 0.0
+        waiting = (nodes > 0) & (nodes < self.n - 1)
+        while not self.instance.triangle_inequality and waiting.any():
+            node = int(np.where(waiting, times, np.inf).argmin())
+            waiting[node] = False
+            through = times[node] + arcs(node)
+            links[through < times] = node
+            times = np.minimum(times, through)
+        return times, links
+
+    def to_points(self, route: Iterable[int]) -> list[int]:
+        """A route of nodes as the instance's points."""
+        return [point for point in self.points[list(route)].tolist() if point != ANYWHERE]
+
+    def to_nodes(self, stops: Iterable[int]) -> list[int]:
+        """The route of nodes that visits these customers, given as the instance's points."""
+        return [0, *(self._node[point] for point in stops), self.n - 1]
+
+    @cached_property
+    def _node(self) -> dict[int, int]:
+        return {point: node for node, point in enumerate(self.points[:-1].tolist())}
+
+    def fits(self, route: Iterable[int]) -> bool:
+        """Whether the checker finds a route of nodes within Tmax."""
+        top = self.instance
+        return not isinstance(top, TOP) or route_length(top, self.to_points(route)) <= top.limit

@@ -1,0 +1,131 @@
+"""What `solve` returns."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from os import PathLike
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from toplib import validate
+from toplib.checker import InvalidSolution, check, route_length, stops
+from toplib.problems import TOP, Problem
+from toplib.validate import Routes
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
+
+STATUSES = ("optimal", "feasible", "infeasible", "unknown")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """Checked routes for an instance. Building one runs the checker.
+
+    Attributes:
+        routes: One list of point indices a vehicle, start and end included.
+        objective: The score of a TOP; the total or the longest length of an mTSP.
+        bound: A proven limit on the best objective, or None.
+        status: "optimal" (proven), "feasible", "infeasible" (proven) or "unknown".
+        stats: The method's own counts.
+        message: Why the method stopped early or found nothing, if it did.
+        log: The rows of `history`.
+        seconds: Wall-clock time, compiling excluded.
+        method, options, seed: The arguments of `solve` that gave this result.
+    """
+
+    instance: Problem
+    routes: Routes
+    status: str = "feasible"
+    bound: float | None = None
+    stats: dict[str, Any] = field(default_factory=dict)
+    message: str = ""
+    log: list[dict[str, Any]] = field(default_factory=list)
+    seconds: float = 0.0
+    method: str = ""
+    options: dict[str, Any] = field(default_factory=dict)
+    seed: int | None = None
+    objective: float = field(init=False)
+
+    def __post_init__(self) -> None:
+        validate.choice("status", self.status, STATUSES)
+        if self.status in ("optimal", "feasible"):
+            objective = check(self.instance, self.routes)
+        elif self.routes:
+            raise InvalidSolution(f"a result with status {self.status!r} cannot have routes")
+        else:
+            objective = 0.0
+        object.__setattr__(self, "objective", objective)
+        object.__setattr__(self, "routes", [[int(p) for p in route] for route in self.routes])
+
+    @property
+    def lengths(self) -> list[float]:
+        """Each route's length, service times included."""
+        return [route_length(self.instance, route) for route in self.routes]
+
+    @property
+    def stops(self) -> Routes:
+        """Each route's customers."""
+        return [stops(self.instance, route) for route in self.routes]
+
+    @property
+    def measure(self) -> str:
+        """The objective's name."""
+        if isinstance(self.instance, TOP):
+            return "score"
+        return "total length" if self.instance.objective == "minsum" else "longest route"
+
+    @cached_property
+    def history(self) -> "pd.DataFrame":
+        """The method's progress: iteration, seconds, best objective, and its own columns."""
+        import pandas as pd
+
+        return pd.DataFrame(self.log or {"iteration": [], "seconds": [], "objective": []})
+
+    def to_frame(self) -> "pd.DataFrame":
+        """One row a visit, in driving order, with the distance driven so far."""
+        import pandas as pd
+
+        instance = self.instance
+        visits = [(r, k, p) for r, route in enumerate(self.routes) for k, p in enumerate(route)]
+        frame = pd.DataFrame(visits, columns=["route", "stop", "point"], dtype=int)
+        points, first = frame["point"].to_numpy(), frame["stop"].to_numpy() == 0
+        frame["name"] = [instance.label(point) for point in points]
+        if instance.coords is not None:
+            axes = {"great_circle": ["longitude", "latitude"]}.get(instance.metric, ["x", "y"])
+            frame[axes] = instance.coords[points]
+        frame["distance"] = np.where(first, 0.0, instance.distance(np.roll(points, 1), points))
+        frame["distance"] = frame.groupby("route")["distance"].cumsum()
+        if isinstance(instance, TOP):
+            frame["score"] = instance.scores[points] * np.isin(points, instance.customers)
+            if instance.service_times is not None:
+                again = frame.duplicated(["route", "point"]).to_numpy()
+                frame["service_time"] = np.where(again, 0.0, instance.service_times[points])
+        return frame
+
+    def plot(self, ax: "Axes | None" = None, **options: Any) -> "Axes":
+        """Draw the routes on a map; see `toplib.plots.plot_result`."""
+        from toplib.plots import plot_result
+
+        return plot_result(self, ax=ax, **options)
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write the result. The suffix picks the format: .json, .csv, .geojson or .tour."""
+        from toplib.formats.results import save_result
+
+        save_result(self, path)
+
+    def summary(self) -> str:
+        """The objective and the status, in one line."""
+        proof = "" if self.bound is None or self.status != "feasible" else f", bound {self.bound:g}"
+        return f"{self.measure} {round(self.objective, 3):.12g} ({self.status}{proof})"
+
+    def __repr__(self) -> str:
+        lines = [f"{self.instance!r}", self.summary()]
+        for r, (route, length) in enumerate(zip(self.routes, self.lengths)):
+            labels = [self.instance.label(point) for point in route]
+            if len(labels) > 30:
+                labels[20:-5] = [f"({len(labels) - 25} more)"]
+            lines.append(f"  route {r}, length {length:.2f}: {' > '.join(labels)}")
+        return "\n".join([*lines, self.message] if self.message else lines)

@@ -1,0 +1,181 @@
+"""`solve`, and the one table from a method's name to its functions."""
+
+import inspect
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+
+from toplib import validate
+from toplib.checker import check, stops
+from toplib.network import Network
+from toplib.problems import MTSP, TOP, Problem
+from toplib.result import Result
+from toplib.run import Outcome, Run
+from toplib.validate import Routes
+
+# Each module has a function `solve(instance, run, *, options) -> Outcome`.
+METHODS: dict[str, dict[type, str]] = {
+    "backtracking": {TOP: "toplib.top.backtracking"},
+    "grasp": {TOP: "toplib.top.grasp"},
+    "two_phase": {MTSP: "toplib.mtsp.two_phase"},
+    "polygon": {MTSP: "toplib.mtsp.polygon"},
+    "search": {TOP: "toplib.search.method", MTSP: "toplib.search.method"},
+}
+
+
+def methods_for(instance: Problem) -> list[str]:
+    """The names of the methods for an instance's problem."""
+    return [name for name, modules in METHODS.items() if type(instance) in modules]
+
+
+def solve(
+    instance: Problem,
+    method: str = "search",
+    *,
+    seed: int = 0,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    workers: int = 1,
+    progress: bool | Callable[[float], Any] = False,
+    stop: threading.Event | None = None,
+    **options: Any,
+) -> Result:
+    """Solve a TOP or an MTSP and return checked routes.
+
+    Ctrl-C, or Jupyter's stop button, ends the run and returns the best routes so far.
+
+    Args:
+        method: A name in `toplib.solver.METHODS`.
+        seed: The same seed and `iterations` give the same routes.
+        time_limit: Seconds, compiling excluded.
+        iterations: The method's own unit of work. With both limits, the first one reached holds.
+        workers: The most threads to use.
+        progress: True for a progress bar, or a function that receives the share done.
+        stop: An event that another thread may set to end the run.
+        options: The method's own; see docs/api.md.
+    """
+    function = _function(instance, method, options)
+    seed, workers = validate.whole("seed", seed), validate.whole("workers", workers, 1)
+    if time_limit is not None:
+        time_limit = validate.number("time_limit", time_limit)
+    if iterations is not None:
+        iterations = validate.whole("iterations", iterations, 1)
+    if isinstance(options.get("initial"), Result):
+        options["initial"] = options["initial"].routes
+    limits = {"time_limit": time_limit, "iterations": iterations}
+    given = {key: value for key, value in limits.items() if value is not None} | options
+    call: dict[str, Any] = {"method": method, "options": given, "seed": seed}
+
+    if isinstance(instance, TOP) and (reason := _why_infeasible(instance)):
+        stats = dict.fromkeys(getattr(inspect.getmodule(function), "STATS", ()), 0)
+        return Result(instance, [], "infeasible", stats=stats, message=reason, **call)
+    stop = stop or threading.Event()
+    with _progress_bar(progress, method) as report, _interrupt_sets(stop):
+        run = Run(seed, time_limit, iterations, workers, report, stop)
+        outcome = function(instance, run, **options)
+    return _finish(instance, outcome, run, call)
+
+
+def _function(instance: Problem, method: str, options: dict[str, Any]) -> Callable[..., Outcome]:
+    if not isinstance(instance, TOP | MTSP):
+        raise ValueError(
+            f"solve needs a TOP or an MTSP, not {type(instance).__name__}; "
+            "get one from toplib.load(name) or toplib.read(file)"
+        )
+    validate.choice("method", method, METHODS)
+    if method not in methods_for(instance):
+        raise ValueError(
+            f"method {method!r} does not solve the {type(instance).__name__}; "
+            f"use {', '.join(map(repr, methods_for(instance)))}"
+        )
+    function = import_module(METHODS[method][type(instance)]).solve
+    own = list(inspect.signature(function).parameters)[2:]
+    for key in sorted(options.keys() - own):
+        known = [*own, "seed", "time_limit", "iterations", "workers"]
+        raise ValueError(f"method {method!r} has no option {key!r}; it takes {', '.join(known)}")
+    return function
+
+
+def _finish(instance: Problem, outcome: Outcome, run: Run, call: dict[str, Any]) -> Result:
+    routes, bound = _whole_fleet(instance, outcome.routes), outcome.bound
+    objective, message, stats = check(instance, routes), outcome.message, outcome.stats
+    proven = bound is not None and abs(bound - objective) <= 1e-9 * abs(objective)
+    if run.stop.is_set():
+        stats, message = stats | {"interrupted": True}, "Stopped early: the best routes so far."
+    elif isinstance(instance, TOP) and not any(stops(instance, route) for route in routes):
+        message = _why_empty(instance) or message
+    if not run.log or run.log[-1]["objective"] != objective:
+        run.record(run.log[-1]["iteration"] if run.log else 0, objective)
+    status, bound = ("optimal", objective) if proven else ("feasible", bound)
+    return Result(instance, routes, status, bound, stats, message, run.log, run.seconds, **call)
+
+
+def _whole_fleet(instance: Problem, routes: Routes) -> Routes:
+    """Give each unused vehicle the direct route. Where that is too long, it gets none."""
+    driven = [route for route in routes if stops(instance, route)]
+    network = Network.of(instance)
+    direct = [0, network.n - 1]
+    if network.fits(direct):
+        return driven + [network.to_points(direct) for _ in range(instance.vehicles - len(driven))]
+    return driven or [network.to_points(network.shortest_route())]
+
+
+def _why_infeasible(top: TOP) -> str:
+    network = Network.of(top)
+    if network.fits([0, network.n - 1]) or network.fits(network.shortest_route()):
+        return ""
+    return (
+        f"No route fits: going from the start to the end takes {network.to_end[0]:.6g}, "
+        f"more than tmax={top.tmax:g}. {_why_empty(top)}"
+    ).strip()
+
+
+def _why_empty(top: TOP) -> str:
+    """The Tmax that would reach a first customer, if the present one reaches none."""
+    network = Network.of(top)
+    trips = (network.from_start + network.to_end)[1:-1]
+    if len(trips) == 0 or trips.min() <= top.limit:
+        return ""
+    nearest = top.label(network.points[1 + trips.argmin()])
+    enough = np.ceil(trips.min() * 1e4 - 1e-6) / 1e4
+    return (
+        f"No point can be visited within tmax={top.tmax:g}; "
+        f"tmax={enough:.12g} would reach the first, point {nearest}."
+    )
+
+
+@contextmanager
+def _progress_bar(
+    progress: bool | Callable[[float], Any], title: str
+) -> Iterator[Callable[[float], Any] | None]:
+    if callable(progress) or not progress:
+        yield progress or None
+        return
+    from tqdm.auto import tqdm
+
+    with tqdm(total=1.0, desc=title, leave=False, bar_format="{l_bar}{bar}| {elapsed}") as bar:
+        yield lambda done: bar.update(max(done - bar.n, 0))
+
+
+@contextmanager
+def _interrupt_sets(stop: threading.Event) -> Iterator[None]:
+    """Turn a first Ctrl-C into a request to stop. A second one interrupts as usual."""
+    in_main = threading.current_thread() is threading.main_thread()
+    if not in_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield
+        return
+
+    def request_stop(*_: Any) -> None:
+        stop.set()
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    signal.signal(signal.SIGINT, request_stop)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)

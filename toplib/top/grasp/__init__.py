@@ -1,0 +1,92 @@
+"""GRASP with path relinking, after Funk, Fiorese and Baldo."""
+
+import numpy as np
+
+from toplib import validate
+from toplib.compiler import kernel
+from toplib.features import require_size
+from toplib.network import Network
+from toplib.problems import TOP
+from toplib.rng import random_state
+from toplib.run import Outcome, Run
+from toplib.top.grasp.construction import SELECTIONS, Candidates, construct, new_candidates
+from toplib.top.grasp.local_search import local_search
+from toplib.top.grasp.plan import Graph, Plan, copy, fits, new_graph, new_plan, routes_of, score
+from toplib.top.grasp.relinking import DIRECTIONS, NONE, relink
+from toplib.validate import Array
+
+ALPHA, ITERATIONS = 0.86, 3540  # the paper's calibration
+
+
+def solve(
+    top: TOP,
+    run: Run,
+    *,
+    alpha: float = ALPHA,
+    relinking: str | bool | None = "forward",
+    selection: str = "rank",
+) -> Outcome:
+    """Repeat construction, local search and relinking with the best plan so far.
+
+    Args:
+        alpha: 1 is greedy and 0 is random.
+        relinking: "forward", "backward", "both", "mixed", or "none" (also None).
+        selection: How `alpha` cuts the candidate list, in which the roulette then spins. "rank"
+            keeps the best (1 - alpha) n of n customers, and "range" those in the top 1 - alpha of
+            the range of values; the text allows both. "coin" is the authors' program: the whole
+            list with probability `alpha`, and else the best candidate.
+    """
+    alpha = validate.number("alpha", alpha, 0, 1)
+    if relinking is None or isinstance(relinking, bool):
+        relinking = "forward" if relinking else "none"
+    direction = DIRECTIONS.index(validate.choice("relinking", relinking, DIRECTIONS))
+    rule = SELECTIONS.index(validate.choice("selection", selection, SELECTIONS))
+    require_size(top, "grasp", 1000)  # beyond it, one iteration would outlast a time limit
+    network = Network.reachable(top)
+    graph = new_graph(network, top.limit)
+    best, plan, *spare = (new_plan(network, min(top.vehicles, network.n)) for _ in range(6))
+    work = (plan, tuple(spare), new_candidates(len(top.customers) + 2), random_state(run.seed))
+
+    done, wins, record = 0, np.zeros(1, np.int64), 0.0
+    for size in run.batches(run.budget(ITERATIONS)):
+        while size > 0:
+            made = iterate(graph, best, alpha, rule, direction, *work, wins, size)
+            done, size = done + made, size - made
+            if (reached := float(network.prizes[best.used].sum())) > record:
+                record = reached
+                run.record(done, record)
+    run.record(done, record)
+    stats = {"iterations": done, "relinking_wins": int(wins[0])}
+    return Outcome([network.to_points(route) for route in routes_of(best)], stats=stats)
+
+
+@kernel
+def iterate(
+    graph: Graph,
+    best: Plan,
+    alpha: float,
+    selection: int,
+    direction: int,
+    plan: Plan,
+    spare: tuple[Plan, ...],
+    candidates: Candidates,
+    rng: Array,
+    wins: Array,
+    most: int,
+) -> int:
+    """Algorithm 2, until `best` improves or `most` iterations pass; return how many were made.
+
+    `wins` counts the improvements that only relinking found.
+    """
+    record = score(graph, best)
+    for made in range(1, most + 1):
+        construct(graph, plan, alpha, selection, candidates, rng)
+        local_search(graph, plan)
+        before_relinking = score(graph, plan)
+        if direction != NONE:
+            relink(graph, plan, best, direction, spare)
+        if score(graph, plan) > record and fits(graph, plan):
+            wins[0] += before_relinking <= record
+            copy(plan, best)
+            return made
+    return most

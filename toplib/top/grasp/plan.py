@@ -1,0 +1,129 @@
+"""A TOP solution in arrays, and the three edits that Funk et al.'s operators make to it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from toplib.compiler import kernel
+from toplib.network import Network
+from toplib.validate import Array, Routes
+
+
+class Graph(NamedTuple):
+    """What the kernels know of an instance. Node 0 starts and the last node ends."""
+
+    travel: Array
+    near: Array  # each node's row lists all nodes, nearest first
+    prizes: Array
+    limit: float
+
+
+def new_graph(network: Network, limit: float) -> Graph:
+    """The arrays of a network."""
+    near = np.argsort(network.travel).astype(np.uint32)
+    return Graph(network.travel, near, network.prizes, limit)
+
+
+class Plan(NamedTuple):
+    """Routes with their ends. The kernels change a plan in place."""
+
+    routes: Array  # (vehicles, n)
+    sizes: Array  # the nodes of each route
+    lengths: Array
+    used: Array  # by node
+    changed: Array  # by route: whether it was edited since the swap operator last saw it
+
+
+def new_plan(network: Network, vehicles: int, routes: Routes | None = None) -> Plan:
+    """A plan that holds `routes`; its other vehicles go straight to the end."""
+    n, routes = network.n, routes or []
+    plan = Plan(
+        np.zeros((vehicles, n), np.uint32),
+        np.zeros(vehicles, np.int64),
+        np.zeros(vehicles),
+        np.zeros(n, bool),
+        np.ones(vehicles, bool),
+    )
+    for r, route in enumerate(routes + [[0, n - 1]] * (vehicles - len(routes))):
+        plan.routes[r, : len(route)], plan.sizes[r], plan.used[route] = route, len(route), True
+        plan.lengths[r] = network.travel[route[:-1], route[1:]].sum()
+    return plan
+
+
+def routes_of(plan: Plan) -> Routes:
+    """A plan's routes as lists of nodes."""
+    return [route[:size].tolist() for route, size in zip(plan.routes, plan.sizes)]
+
+
+@kernel
+def clear(graph: Graph, plan: Plan) -> None:
+    """Send every vehicle straight to the end."""
+    end = len(plan.used) - 1
+    for node in range(1, end):
+        plan.used[node] = False
+    for r in range(len(plan.sizes)):
+        plan.routes[r, 1], plan.sizes[r], plan.lengths[r] = end, 2, graph.travel[0, end]
+
+
+@kernel
+def copy(source: Plan, target: Plan) -> None:
+    """Make `target` equal to `source`."""
+    for node in range(len(source.used)):
+        target.used[node] = source.used[node]
+    for r in range(len(source.sizes)):
+        target.sizes[r], target.lengths[r] = source.sizes[r], source.lengths[r]
+        for i in range(source.sizes[r]):
+            target.routes[r, i] = source.routes[r, i]
+
+
+@kernel
+def score(graph: Graph, plan: Plan) -> float:
+    """Equation 1: the prizes of the visited nodes."""
+    total = 0.0
+    for node in range(len(plan.used)):
+        total += graph.prizes[node] * plan.used[node]
+    return total
+
+
+@kernel
+def fits(graph: Graph, plan: Plan) -> bool:
+    """Equation 5, on lengths summed afresh, free of the rounding errors of many edits."""
+    for r in range(len(plan.sizes)):
+        length = 0.0
+        for i in range(1, plan.sizes[r]):
+            length += graph.travel[plan.routes[r, i - 1], plan.routes[r, i]]
+        if length > graph.limit:
+            return False
+    return True
+
+
+@kernel
+def overwrite(graph: Graph, plan: Plan, r: int, i: int, node: int) -> None:
+    """Put `node` in place of the node at position `i` of route `r` (Figure 3)."""
+    travel, route = graph.travel, plan.routes[r]
+    before, old, after = route[i - 1], route[i], route[i + 1]
+    plan.lengths[r] += travel[before, node] + travel[node, after]
+    plan.lengths[r] -= travel[before, old] + travel[old, after]
+    plan.used[old] = False
+    route[i], plan.used[node], plan.changed[r] = node, True, True
+
+
+@kernel
+def swap(graph: Graph, plan: Plan, r: int, i: int, j: int) -> None:
+    """Exchange the nodes at positions `i` and `j` of route `r` (Figure 1)."""
+    first, second = plan.routes[r, i], plan.routes[r, j]
+    overwrite(graph, plan, r, i, second)
+    overwrite(graph, plan, r, j, first)
+    plan.used[second] = True
+
+
+@kernel
+def insert(graph: Graph, plan: Plan, r: int, i: int, node: int) -> None:
+    """Make `node` position `i` of route `r`, moving the later nodes up (Figure 2)."""
+    travel, route = graph.travel, plan.routes[r]
+    before, after = route[i - 1], route[i]
+    plan.lengths[r] += travel[before, node] + travel[node, after] - travel[before, after]
+    for k in range(plan.sizes[r], i, -1):
+        route[k] = route[k - 1]
+    route[i], plan.used[node], plan.changed[r] = node, True, True
+    plan.sizes[r] += 1

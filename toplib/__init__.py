@@ -17,24 +17,30 @@ from toplib.version import __version__
 
 if TYPE_CHECKING:
     from toplib.experiments import experiment, load_experiment
+    from toplib.notebook import Notebook
     from toplib.solver import solve
+    from toplib.widgets import explore
 
 # These need numba, pandas or ipywidgets, so they are imported on first use.
 _LAZY = {
     "solve": "toplib.solver",
     "experiment": "toplib.experiments",
     "load_experiment": "toplib.experiments",
+    "explore": "toplib.widgets",
+    "Notebook": "toplib.notebook",
 }
 
 __all__ = [
     "MTSP",
     "TOP",
     "InvalidSolution",
+    "Notebook",
     "Result",
     "__version__",
     "best_known",
     "check",
     "experiment",
+    "explore",
     "load",
     "load_experiment",
     "read",

@@ -80,22 +80,29 @@ class Network:
             travel[0, -1] = min(travel[0, -1], self.instance.tmax)
         return travel
 
-    @cached_property
+    @property
     def from_start(self) -> Array:
         """The least time from the start to each node."""
-        return self._shortest_paths(forward=True)[0]
+        return self._trees[0][0]
 
-    @cached_property
+    @property
     def to_end(self) -> Array:
         """The least time from each node to the end."""
-        return self._shortest_paths(forward=False)[0]
+        return self._trees[1][0]
 
-    def shortest_route(self) -> list[int]:
-        """The quickest way from start to end; a detour, if the triangle inequality fails."""
-        following, route = self._shortest_paths(forward=False)[1], [0]
+    def shortest_route(self, via: int = 0) -> list[int]:
+        """The quickest walk through a node; it has detours where the triangle inequality fails."""
+        (_, preceding), (_, following) = self._trees
+        route = [int(via)]
+        while route[0] != 0:
+            route.insert(0, int(preceding[route[0]]))
         while route[-1] != self.n - 1:
             route.append(int(following[route[-1]]))
         return route
+
+    @cached_property
+    def _trees(self) -> tuple[tuple[Array, Array], tuple[Array, Array]]:
+        return self._shortest_paths(forward=True), self._shortest_paths(forward=False)
 
     def _shortest_paths(self, forward: bool) -> tuple[Array, Array]:
         """Dijkstra's times and links, from the start or back from the end, by way of customers."""

@@ -121,11 +121,15 @@ class Result:
         proof = "" if self.bound is None or self.status != "feasible" else f", bound {self.bound:g}"
         return f"{self.measure} {round(self.objective, 3):.12g} ({self.status}{proof})"
 
-    def __repr__(self) -> str:
+    def report(self, most: int | None = None) -> str:
+        """The instance, the summary and the routes as text, with at `most` so many points a route."""
         lines = [f"{self.instance!r}", self.summary()]
         for r, (route, length) in enumerate(zip(self.routes, self.lengths)):
             labels = [self.instance.label(point) for point in route]
-            if len(labels) > 30:
-                labels[20:-5] = [f"({len(labels) - 25} more)"]
+            if most and len(labels) > most:
+                labels[most - 1 : -1] = [f"({len(labels) - most} more)"]
             lines.append(f"  route {r}, length {length:.2f}: {' > '.join(labels)}")
         return "\n".join([*lines, self.message] if self.message else lines)
+
+    def __repr__(self) -> str:
+        return self.report(most=30)

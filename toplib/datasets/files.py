@@ -9,6 +9,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from toplib.validate import suggestion
+
 TABLES = Path(__file__).parent / "tables"
 TIMEOUT_SECONDS = 3
 
@@ -89,7 +91,10 @@ def locate(source: Source) -> Path:
 
 def fetch(names: Iterable[str], progress: Callable[[], Any] = lambda: None) -> list[Path]:
     """Make sure that these instances' files are on this machine. The first failure ends it."""
-    paths = []
+    names, paths = list(names), []
+    for name in names:
+        if name not in catalogue():
+            raise ValueError(f"there is no benchmark {name!r}.{suggestion(name, catalogue())}")
     pool = ThreadPoolExecutor(8)
     try:
         for path in pool.map(locate, [catalogue()[name] for name in names]):

@@ -1,0 +1,24 @@
+import os
+
+import matplotlib
+import pytest
+from hypothesis import HealthCheck, settings
+
+os.environ["TOPLIB_OFFLINE"] = "1"
+matplotlib.use("Agg")
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    max_examples=40,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def no_files(monkeypatch, tmp_path):
+    """A machine with no benchmark files."""
+    monkeypatch.delenv("TOPLIB_DATA", raising=False)
+    monkeypatch.setenv("TOPLIB_CACHE", str(tmp_path / "cache"))

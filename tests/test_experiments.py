@@ -1,0 +1,95 @@
+import subprocess
+import sys
+
+import joblib
+import pytest
+from support import INPUTS
+
+import toplib
+
+GRID = (["p5.2.e", "old_town"], "grasp", {"alpha": [0.3, 0.9], "iterations": 20}, 3)
+
+
+def run(*arguments, **options):
+    return toplib.experiment(*arguments, progress=False, **options)
+
+
+def test_a_grid_has_a_row_for_each_run():
+    frame = run(*GRID, keep="routes")
+    assert len(frame) == len(frame.groupby(["instance", "alpha", "seed"])) == 12
+    row = frame.iloc[5]
+    alone = toplib.solve(
+        toplib.load(row.instance), "grasp", alpha=row.alpha, seed=row.seed, iterations=20
+    )
+    assert (row.objective, row.solution) == (alone.objective, alone.routes)
+
+
+def test_failures_are_rows_and_are_not_doubled(tmp_path):
+    path = tmp_path / "runs.csv"
+    for _ in range(2):
+        frame = run(["old_town", "nowhere"], ["grasp", "two_phase"], path=path)
+    assert frame.status.tolist() == ["feasible", "error", "error", "error"]
+    assert "does not solve the TOP" in frame.error[1] and "no instance 'nowhere'" in frame.error[2]
+    assert len(toplib.load_experiment(path)) == 4
+
+
+def test_it_resumes_after_a_kill_that_tears_a_line(tmp_path):
+    path = tmp_path / "runs.csv"
+    code = f"""
+import os, toplib
+def solver(instance, **options):
+    if instance.name == "old_town" and options["seed"] == 1:
+        os._exit(9)
+    return toplib.solve(instance, **options)
+toplib.experiment(*{GRID!r}, path={str(path)!r}, solver=solver, progress=False)"""
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 9
+    path.write_bytes(path.read_bytes()[:-9])
+    calls = []
+
+    def counting(instance, **options):
+        calls.append(options)
+        return toplib.solve(instance, **options)
+
+    resumed = run(*GRID, path=path, solver=counting)
+    assert len(calls) == 6 and len(toplib.load_experiment(path)) == 12
+    assert resumed.objective.tolist() == run(*GRID).objective.tolist()
+
+
+def test_another_instance_under_the_same_label_is_another_run(tmp_path):
+    path = tmp_path / "runs.csv"
+    short, long = (run({"=town": toplib.load("old_town", tmax=t)}, path=path) for t in (5, 9))
+    assert short.objective[0] < long.objective[0]
+    assert toplib.load_experiment(path).instance.tolist() == ["=town"] * 2
+    assert ",'=town," in path.read_text()
+
+
+@pytest.mark.parametrize("content", ["name,x\nA,1\n", "notes"])
+def test_a_foreign_file_is_left_alone(tmp_path, content):
+    path = tmp_path / "mine.csv"
+    path.write_text(content)
+    with pytest.raises(ValueError, match=r"mine\.csv, line 1"):
+        run(*GRID, path=path)
+    assert path.read_text() == content
+
+
+def test_format_1_opens():
+    frame = toplib.load_experiment(INPUTS / "experiment_v1.csv")
+    assert frame[["instance", "alpha", "seed", "objective"]].to_numpy().tolist() == [
+        ["p5.2.e", 0.5, 0, 180]
+    ]
+
+
+def test_processes_and_a_dask_cluster_give_the_same_rows(tmp_path):
+    from distributed import Client
+
+    expected = run(*GRID).objective.tolist()
+    assert run(*GRID, workers=2).objective.tolist() == expected
+    cluster = {
+        "n_workers": 2,
+        "threads_per_worker": 1,
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+    }
+    with Client(**cluster) as client, joblib.parallel_config(backend="dask"):
+        assert run(*GRID, path=tmp_path / "runs.csv").objective.tolist() == expected
+        assert sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values()) >= 12

@@ -1,0 +1,145 @@
+"""The course as files: copying it out of the package, running its notebooks, and its gallery."""
+
+import json
+import os
+import shutil
+import tempfile
+import time
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import nbformat
+
+from toplib import validate
+from toplib.formats.reports import TABLE_FORMATS
+from toplib.formats.text import write_atomically
+from toplib.notebook import EXPORT, course_root
+from toplib.plots.look import FORMATS
+
+FOLDERS = ("notebooks", "data", "figures")
+
+
+def copy_course(target: Path) -> tuple[int, int]:
+    """Copy the course into a folder, leaving files that exist alone; count both kinds."""
+    package = Path(__file__).parent
+    source = package / "_course" if (package / "_course").is_dir() else package.parent
+    files = [path for name in FOLDERS for path in (source / name).rglob("*") if path.is_file()]
+    files = [path.relative_to(source) for path in files if ".ipynb_checkpoints" not in path.parts]
+    missing = [path for path in files if not (target / path).exists()]
+    for path in missing:
+        (target / path).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(source / path, target / path)
+    return len(missing), len(files) - len(missing)
+
+
+def execute(book: Any, folder: Path, export: dict[str, Any] | None = None) -> None:
+    """Run a notebook in a fresh kernel, and clear what differs from run to run."""
+    from nbclient import NotebookClient
+    from nbclient.exceptions import CellExecutionError
+    from traitlets.config import Config
+
+    from toplib.compiler import NOTICE
+
+    sockets = tempfile.TemporaryDirectory()  # local sockets, where the system has them
+    transport = {"transport": "ipc", "ip": f"{sockets.name}/k"} if os.name == "posix" else {}
+    options = {"timeout": 900, "record_timing": False, "store_widget_state": False}
+    client = NotebookClient(book, config=Config(KernelManager=transport), **options)
+    try:
+        client.execute(cwd=str(folder), env=os.environ | {EXPORT: json.dumps(export or {})})
+    except CellExecutionError as error:
+        cell = next(c for c in book.cells if any("ename" in out for out in c.get("outputs", ())))
+        first = cell.source.splitlines()[0]
+        raise ValueError(f"the cell `{first}` failed: {error.ename}: {error.evalue}") from error
+    finally:
+        sockets.cleanup()
+    for cell in (cell for cell in book.cells if cell.cell_type == "code"):
+        cell.outputs = [out for out in cell.outputs if out.get("text", "").strip() != NOTICE]
+        for out in cell.outputs:  # a stored widget has no kernel behind it; its text stays
+            out.get("data", {}).pop("application/vnd.jupyter.widget-view+json", None)
+
+
+def regenerate(
+    notebook: str = "",
+    name: str | None = None,
+    formats: Sequence[str] = (),
+    style: str = "screen",
+    out: Path | None = None,
+    report: Callable[[str], Any] = print,
+) -> None:
+    """Run the notebooks whose names begin with `notebook` and write their figures and tables.
+
+    With a `name`, only that one is written. The notebooks' stored outputs and the gallery are
+    rewritten when all is left at its default; other styles and formats go to `saved/`.
+    """
+    root = course_root()
+    paths = sorted((root / "notebooks").glob("[0-9]*.ipynb"))
+    chosen = [path for path in paths if path.stem.startswith(Path(notebook).stem)]
+    if not chosen:
+        stems = ", ".join(path.stem for path in paths)
+        raise ValueError(f"no notebook begins with {notebook!r}; there are {stems}")
+    standard = not formats and style == "screen" and out is None
+    folder = (out or root / ("figures" if standard else "saved")).resolve()
+    export = {
+        "folder": str(folder),
+        "formats": formats or ["png", "csv"],
+        "style": style,
+        "only": name,
+    }
+    if name is not None:
+        chosen = [_owner(chosen, name, formats)]
+    for path in chosen:
+        book, began = nbformat.read(path, 4), time.perf_counter()
+        if name is not None:  # later cells cannot change it
+            last = next(i for i, entry in _entries(book) if name in entry.values())
+            book.cells = book.cells[: last + 1]
+        execute(book, path.parent, export)
+        if standard and name is None:
+            write_atomically(path, nbformat.writes(book) + "\n")
+        report(f"{path.stem}: {time.perf_counter() - began:.0f} s, written to {folder / path.stem}")
+    if standard:
+        write_atomically(folder / "README.md", gallery(paths))
+
+
+def gallery(paths: Sequence[Path]) -> str:
+    """A Markdown page of the figures and tables that the notebooks show."""
+    lines = [
+        "# Gallery",
+        "`make figures` writes this page. One figure or table alone, in any format:\n"
+        "`toplib figures 01 figure_4_to_6 --format pdf --style print`.\n"
+        "Figures marked ⏱ show seconds, so they may change from run to run.",
+    ]
+    for path in paths:
+        lines.append(f"## [{path.stem}](../notebooks/{path.name})")
+        for _, entry in _entries(nbformat.read(path, 4)):
+            if name := entry.get("figure"):
+                lines.append(f"`{name}`: {entry['caption']}{' ⏱' if entry['timings'] else ''}")
+                lines.append(f"![{name}]({path.stem}/{name}.png)")
+            else:
+                name = entry["table"]
+                lines.append(f"[`{name}`]({path.stem}/{name}.csv): {entry['caption']}")
+    return "\n\n".join(lines) + "\n"
+
+
+def _entries(book: Any) -> Iterator[tuple[int, dict[str, Any]]]:
+    """Each stored figure or table, with the index of its cell."""
+    for i, cell in enumerate(book.cells):
+        for output in cell.get("outputs", ()):
+            if entry := output.get("metadata", {}).get("toplib"):
+                yield i, entry
+
+
+def _owner(paths: Sequence[Path], name: str, formats: Sequence[str]) -> Path:
+    """The notebook that shows a figure or table, which must come in these formats."""
+    known = {
+        entry.get("figure") or entry["table"]: (
+            path,
+            FORMATS if "figure" in entry else TABLE_FORMATS,
+        )
+        for path in reversed(paths)
+        for _, entry in _entries(nbformat.read(path, 4))
+    }
+    path, allowed = known[validate.choice("the figure or table", name, known)]
+    for kind in formats:
+        validate.choice(f"the format of {name}", kind, allowed)
+    return path

@@ -1,0 +1,69 @@
+"""Tables for reports, as CSV, Markdown or LaTeX booktabs. Text stays text in all three."""
+
+import csv
+import io
+import re
+from numbers import Real
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from toplib import validate
+from toplib.formats.text import protect, write_atomically
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+TABLE_FORMATS = ("csv", "md", "tex")
+_LATEX = {char: f"\\{char}" for char in "&%$#_{}"} | {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",  # after \\ or a rule, these two would be read as options
+    "*": "{*}",
+}
+
+
+def format_table(frame: "pd.DataFrame", kind: str) -> str:
+    """A table as "csv", "md" or "tex". Its index is kept if it has a name or holds text."""
+    validate.choice("format", kind, TABLE_FORMATS)
+    if any(frame.index.names) or frame.index.dtype.kind not in "iu":
+        frame = frame.reset_index(allow_duplicates=True)
+    header = [
+        " ".join(str(part) for part in name if part != "") if isinstance(name, tuple) else str(name)
+        for name in frame.columns
+    ]
+    rows = [header, *frame.astype(object).where(frame.notna(), "").to_numpy().tolist()]
+    right = [dtype.kind in "iuf" for dtype in frame.dtypes]
+    if kind == "csv":
+        buffer = io.StringIO()
+        safe = [[c if isinstance(c, Real) else protect(str(c)) for c in row] for row in rows]
+        csv.writer(buffer, lineterminator="\r\n").writerows(safe)
+        return buffer.getvalue()
+    if kind == "md":
+        cells = [[re.sub(r"([\\`*_<>\[\]|$&~])", r"\\\1", _shown(c)) for c in row] for row in rows]
+        cells.insert(1, ["---:" if numeric else ":---" for numeric in right])
+        return "".join(f"| {' | '.join(row)} |\n" for row in cells)
+    escape = str.maketrans(_LATEX)
+    lines = [" & ".join(_shown(cell).translate(escape) for cell in row) + r" \\" for row in rows]
+    begin = r"\begin{tabular}{" + "".join("r" if numeric else "l" for numeric in right) + "}"
+    body = [begin, r"\toprule", lines[0], r"\midrule", *lines[1:], r"\bottomrule", r"\end{tabular}"]
+    return "\n".join(body) + "\n"
+
+
+def save_table(frame: "pd.DataFrame", path: str | PathLike[str]) -> None:
+    """Write a table as .csv, .md or .tex. A CSV with accents is marked as UTF-8, for Excel."""
+    kind = Path(path).suffix.lower().lstrip(".")
+    text = format_table(frame, kind)
+    write_atomically(path, "\ufeff" + text if kind == "csv" and not text.isascii() else text)
+
+
+def _shown(cell: Any) -> str:
+    if isinstance(cell, float):
+        return np.format_float_positional(cell + 0.0, 12, fractional=False, trim="-")
+    return " ".join(str(cell).split())

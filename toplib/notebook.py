@@ -1,0 +1,96 @@
+"""What every notebook needs: its data, and named figures and tables that can be regenerated."""
+
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+import pandas as pd
+from IPython.display import Image, display
+
+from toplib import datasets
+from toplib.experiments import load_experiment
+from toplib.formats.reports import TABLE_FORMATS, format_table, save_table
+from toplib.plots.look import FORMATS, STYLES, render, save_figure
+
+EXPORT = "TOPLIB_EXPORT"  # the variable through which `toplib figures` says what to write
+
+
+class Notebook:
+    """A notebook's link to the course's folders. It also sets the plot style.
+
+    Running a notebook by hand writes nothing; `toplib figures` makes it write what it shows.
+    """
+
+    def __init__(self, name: str) -> None:
+        self.name, self.root = name, course_root()
+        self._export = json.loads(os.environ.get(EXPORT) or "{}")
+        mpl.rcParams.update(STYLES[self._export.get("style", "screen")])  # type: ignore[arg-type]
+
+    def published(self, name: str) -> pd.DataFrame:
+        """A paper's table, from data/published/."""
+        return pd.read_csv(self.root / "data" / "published" / f"{name}.csv")
+
+    def results(self, name: str) -> pd.DataFrame:
+        """One of our long experiments, from data/results/."""
+        return load_experiment(self.root / "data" / "results" / f"{name}.csv")
+
+    def at_hand(self, *names: str) -> list[str]:
+        """Those of the instances that can be loaded without the network."""
+        return [name for name in names if datasets.available(name)]
+
+    def live(self, stored: pd.DataFrame, fresh: pd.DataFrame) -> pd.DataFrame:
+        """Stored runs with fresh ones in place of their instances'. Says which are which."""
+        kept = stored[~stored.instance.isin(fresh.instance)]
+        old = kept.instance.nunique()
+        note = f"{old} without their files come from data/results/ (see `toplib fetch`)"
+        now = f"{fresh.instance.nunique()} instances were computed just now"
+        print(f"{now}; {note}." if old else f"All {now}.")
+        return pd.concat([frame for frame in (fresh, kept) if len(frame)], ignore_index=True)
+
+    def figure(self, figure: Any, name: str, caption: str, timings: bool = False) -> None:
+        """Show a figure, or the one that some axes are in. `timings` says that it shows seconds."""
+        figure = figure.figure
+        self._show(render(figure), name, caption, timings)
+        for path in self._targets(name, FORMATS):
+            save_figure(figure, path)
+        if figure.canvas.manager is not None:
+            import matplotlib.pyplot as plt
+
+            plt.close(figure)
+
+    def stored_figure(self, name: str, caption: str) -> None:
+        """Show the committed picture of a figure whose instances are not on this machine."""
+        print(f"{name} needs benchmark files (see `toplib fetch`); this is its stored picture.")
+        self._show((self.root / "figures" / self.name / f"{name}.png").read_bytes(), name, caption)
+
+    def table(self, frame: pd.DataFrame, name: str, caption: str) -> None:
+        """Show a table in full."""
+        bundle = {
+            "text/markdown": f"**{caption}**\n\n{format_table(frame, 'md')}",
+            "text/plain": name,
+        }
+        display(bundle, raw=True, metadata={"toplib": {"table": name, "caption": caption}})
+        for path in self._targets(name, TABLE_FORMATS):
+            save_table(frame, path)
+
+    def _show(self, png: bytes, name: str, caption: str, timings: bool = False) -> None:
+        entry = {"figure": name, "caption": caption, "timings": timings}
+        display(Image(png, alt=caption), metadata={"toplib": entry})
+
+    def _targets(self, name: str, kinds: Any) -> list[Path]:
+        if not self._export or self._export["only"] not in (None, name):
+            return []
+        folder = Path(self._export["folder"]) / self.name
+        return [folder / f"{name}.{kind}" for kind in self._export["formats"] if kind in kinds]
+
+
+def course_root() -> Path:
+    """The folder that holds notebooks/ and data/: the present one, or one above it."""
+    for folder in (Path.cwd(), *Path.cwd().parents):
+        if (folder / "notebooks").is_dir() and (folder / "data" / "published").is_dir():
+            return folder
+    raise ValueError(
+        "no folder here or above holds notebooks/ and data/; `toplib init DIR` makes one"
+    )

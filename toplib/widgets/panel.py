@@ -1,0 +1,153 @@
+"""Controls that redraw one picture: in the background, stoppable, the latest change winning."""
+
+import html
+import itertools
+import threading
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import ipywidgets as ipw
+from matplotlib.figure import Figure
+
+from toplib.plots.look import FORMATS, render, save_figure
+
+_DRAWING = threading.RLock()  # matplotlib's text layout is not safe in two threads at once
+
+
+class View(NamedTuple):
+    """What a panel shows: a figure, a few lines of plain text, and code that repeats the run."""
+
+    figure: Figure | None
+    text: str = ""
+    code: str = ""
+
+
+class Job(NamedTuple):
+    """One computation's link to the progress bar and the Stop button.
+
+    Hand it on as in `toplib.solve(instance, **job._asdict())`.
+    """
+
+    progress: Callable[[float], Any]
+    stop: threading.Event
+
+
+class Panel(ipw.VBox):
+    """Calls `compute(job, **values)`, which returns a `View`, whenever a control changes.
+
+    The picture is one image whose bytes are replaced, so nothing flickers or piles up. An error
+    becomes a sentence. The first picture is drawn at once; later ones in a thread.
+    """
+
+    def __init__(self, compute: Callable[..., View], **controls: Any) -> None:
+        self.compute, self.controls, self.view = compute, controls, View(None)
+        self.picture = ipw.Image(
+            layout={"max_width": "100%", "object_fit": "contain", "align_self": "flex-start"}
+        )
+        self.text, self.code, self.note = ipw.HTML(), ipw.HTML(), ipw.Label()
+        self.bar = ipw.FloatProgress(max=1.0, layout={"width": "130px"})
+        self.stop_button = self.button("Stop", lambda: self._job.stop.set())
+        self.kind = ipw.Dropdown(options=list(FORMATS), layout={"width": "70px"})
+        tools = [self.bar, self.stop_button, self.button("Save figure", self.save), self.kind]
+        wrap = {"flex_flow": "row wrap"}
+        self.toolbar, self.settings = ipw.Box(tools, layout=wrap), ipw.Box(layout=wrap)
+        self.picture.add_class("toplib-picture")
+        self.text.add_class("toplib-text")
+        super().__init__(
+            [self.settings, self.toolbar, self.note, self.text, self.picture, self.code]
+        )
+        self.add_class("toplib-panel")
+        self._lock, self._idle = threading.Lock(), threading.Event()
+        self._job, self._stale, self._muted = Job(self._advance, threading.Event()), True, False
+        self.arrange()
+        self._work()
+        for control in controls.values():
+            control.observe(self.refresh, "value")
+
+    def arrange(self) -> None:
+        """Lay out the controls. A subclass may show only some, or fit them to each other."""
+        self.settings.children = list(self.controls.values())
+
+    @staticmethod
+    def button(label: str, action: Callable[[], Any]) -> Any:
+        """A button for the toolbar."""
+        button = ipw.Button(description=label, layout={"width": "100px"})
+        button.on_click(lambda _: action())
+        return button
+
+    def refresh(self, _: Any = None) -> None:
+        """Compute again with the present values, dropping any computation under way."""
+        if self._muted:
+            return
+        self._muted = True  # `arrange` may move controls
+        try:
+            self.arrange()
+        finally:
+            self._muted = False
+        with self._lock:
+            self._stale = True
+            self._job.stop.set()
+            if self._idle.is_set():
+                self._idle.clear()
+                threading.Thread(target=self._work, daemon=True).start()
+
+    def wait(self, timeout: float | None = None) -> bool:
+        """Wait until the picture matches the controls; False if `timeout` seconds pass first."""
+        return self._idle.wait(timeout)
+
+    def save(self, folder: str = "saved") -> Path | None:
+        """Write the figure to a new file, in the format of the menu."""
+        if self.view.figure is None:
+            self.note.value = "There is no figure to save."
+            return None
+        path = free_path(folder, "figure", self.kind.value)
+        try:
+            with _DRAWING:
+                save_figure(self.view.figure, path)
+        except OSError as error:
+            self.note.value = f"Could not save {path}: {error.strerror}."
+            return None
+        self.note.value = f"Saved {path}"
+        return path
+
+    def _advance(self, done: float) -> None:
+        if abs(done - self.bar.value) >= 0.04:
+            self.bar.value = done
+
+    def _work(self) -> None:
+        while True:
+            with self._lock:
+                self.stop_button.disabled, self.bar.value = not self._stale, float(not self._stale)
+                if not self._stale:
+                    self._idle.set()
+                    return
+                self._stale, self._job = False, Job(self._advance, threading.Event())
+                values = {name: control.value for name, control in self.controls.items()}
+            try:
+                self._show(self.compute(self._job, **values))
+            except Exception as error:  # a traceback helps nobody who is dragging a slider
+                self._show(View(None, f"This setting cannot be solved: {error}"))
+
+    def _show(self, view: View) -> None:
+        if self._stale:
+            return
+        if view.figure is not None:
+            with _DRAWING:
+                self.picture.value = render(view.figure)
+        self.picture.layout.visibility = "hidden" if view.figure is None else "visible"
+        self.picture.layout.display = None if self.picture.value else "none"
+        self.view = view
+        # JupyterLab typesets $...$ in HTML widgets, but not across elements.
+        text = html.escape(view.text).replace("$", "<span>$</span>").replace("\n", "<br>")
+        self.text.value = f"<div style='line-height:1.4'>{text}</div>"
+        self.code.value = f"<code style='white-space:pre-wrap'>{html.escape(view.code)}</code>"
+
+    def __repr__(self) -> str:
+        return "Live controls: run this notebook to use them."
+
+
+def free_path(folder: str, stem: str, suffix: str) -> Path:
+    """A numbered file name that is not taken, so that saving never overwrites."""
+    paths = (Path(folder) / f"{stem}-{i}.{suffix}" for i in itertools.count(1))
+    return next(path for path in paths if not path.exists())

@@ -1,0 +1,83 @@
+"""Each method's controls in the explorer: a range and a line of help for every parameter."""
+
+from typing import Any
+
+from toplib.problems import TOP, Problem
+from toplib.widgets.controls import choose, slider
+
+
+def instance_controls(instance: Problem) -> dict[str, Any]:
+    """Controls for an instance's own arguments, starting at its values."""
+    m, customers = instance.vehicles, instance.n - 1
+    controls = {
+        "vehicles": slider(
+            "vehicles", m, 1, max(m, min(8, customers)), hint="The size of the fleet."
+        )
+    }
+    if isinstance(instance, TOP):
+        tmax = (
+            instance.tmax
+            or float(instance.distance(instance.start, instance.customers).sum())
+            or 1.0
+        )
+        step = float(f"{tmax / 25:.0e}")
+        hint = "The limit on each route's length."
+        return controls | {"tmax": slider("tmax", instance.tmax, 0.0, 3 * tmax, step, hint)}
+    objectives = sorted(("minsum", "minmax"), key=instance.objective.__ne__)
+    least, most = instance.min_stops, instance.stop_range[1]
+    return controls | {
+        "objective": choose("objective", objectives, "Total length, or the longest route."),
+        "min_stops": slider("min_stops", least, 0, customers, hint="0 lets salesmen stay idle."),
+        "max_stops": slider("max_stops", most, 1, customers, hint="The most customers on a route."),
+    }
+
+
+def method_controls(method: str) -> dict[str, Any]:
+    """Controls for the keywords of `solve` that matter to a method."""
+
+    def iterations(value: int, low: int, high: int, hint: str) -> dict[str, Any]:
+        return {
+            "iterations": slider("iterations", value, low, high, None, hint),
+            "seed": slider("seed", 0, 0, 50, hint="Another seed, other random choices."),
+        }
+
+    def seconds(value: float) -> dict[str, Any]:
+        hint = "Seconds before it gives up on a proof."
+        return {"time_limit": slider("time_limit", value, 0.1, 100, None, hint)}
+
+    match method:
+        case "search":
+            return iterations(40_000, 100, 10**8, "Ruins and repairs, over all chains.")
+        case "backtracking":
+            return seconds(0.5) | {
+                "variant": choose(
+                    "variant", ["fc", "cbj", "bt"], "Forward checking, backjumping, or plain."
+                ),
+                "combine": choose(
+                    "combine", ["pruned", "exhaustive"], "How to pick m of the listed routes."
+                ),
+            }
+        case "grasp":
+            directions = ["forward", "backward", "both", "mixed", "none"]
+            return iterations(1000, 1, 10**6, "Constructions, each with its local search.") | {
+                "alpha": slider("alpha", 0.86, 0.0, 1.0, 0.01, "0 is random and 1 is greedy."),
+                "relinking": choose("relinking", directions, "Which way the path is walked."),
+                "selection": choose(
+                    "selection", ["rank", "range", "coin"], "How alpha cuts the list."
+                ),
+            }
+        case "two_phase":
+            return iterations(50, 1, 5000, "First angles to try.") | {
+                "refine": choose("refine", [True, False], "Whether the vectors turn."),
+                "mean": choose("mean", ["circular", "arithmetic"], "How angles are averaged."),
+            }
+        case "polygon":
+            return iterations(20, 1, 5000, "Draws of the bands' widths.") | {
+                "band": slider(
+                    "band", 0.13, 0.01, 0.5, 0.01, "A band's half-width over its length."
+                ),
+                "alpha": slider(
+                    "alpha", 0.8, 0.05, 1.0, 0.05, "A slab's depth over that half-width."
+                ),
+            }
+    return seconds(0.5)

@@ -1,0 +1,1 @@
+"""Our own solver for both problems: ruin and recreate, annealing, and a small population."""

@@ -1,0 +1,115 @@
+"""One annealing chain, from a start to its best feasible solution."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from toplib.problems import TOP, Problem
+from toplib.rng import random_state
+from toplib.run import Run
+from toplib.search.annealing import Work, anneal, keep_if_best
+from toplib.search.recreate import refill
+from toplib.search.settings import Prices, Tuning, as_record
+from toplib.search.space import Space
+from toplib.search.state import load, new_state, settle, unload
+from toplib.validate import Array, Routes
+
+BATCH = 500  # iterations at one temperature
+
+
+class Solution(NamedTuple):
+    """Routes as lists of customer sites, without their ends."""
+
+    value: float  # the objective, negated for a TOP; infinite if nothing feasible was found
+    routes: Routes
+
+
+class Chain:
+    """A solution under change, with the prices that guide it."""
+
+    def __init__(
+        self, instance: Problem, space: Space, routes: Routes, tuning: Tuning, *seed: int
+    ) -> None:
+        """Start from `routes`. In an mTSP, the customers that they lack are inserted."""
+        self.instance, self.space, self.tuning = instance, space, as_record(tuning)
+        m, n = len(routes), len(space.sites)
+        self.customers = n - 2 * m
+        self.trial, self.kept = new_state(space, m), new_state(space, m)
+        (order, spare_order), (sizes, spare_sizes) = (
+            np.zeros((2, n), np.uint32),
+            np.zeros((2, m), int),
+        )
+        queue, keys = np.zeros(3 * n, np.uint32), np.zeros(3 * n)
+        self.work = Work(queue, keys, order, sizes, spare_order, spare_sizes, random_state(*seed))
+        self.prices = as_record(self._first_prices())
+        visited = np.array([site for route in routes for site in route], np.uint32)
+        load(space, self.trial, visited, np.array([len(route) for route in routes]))
+        if not self.prices.optional:
+            missing = np.setdiff1d(np.arange(self.customers, dtype=np.uint32), visited)
+            np.random.default_rng(seed).shuffle(missing)
+            refill(space, self.trial, self.prices, missing, 1.0, self.tuning, self.work.rng)
+        keep_if_best(space, self.trial, self.prices, self.work)
+        settle(self.trial, self.trial, self.kept)
+        self.reprice(first=True)
+
+    def _first_prices(self) -> Prices:
+        instance = self.instance
+        if isinstance(instance, TOP):
+            unit = float(self.space.sites.prize[: self.customers].mean())
+            return Prices(True, symmetric=instance.symmetric, limit=instance.limit, unit=unit)
+        least, most = instance.stop_range
+        minmax = instance.objective == "minmax"
+        return Prices(False, minmax, instance.symmetric, instance.may_idle, least, most)
+
+    def reprice(self, first: bool = False) -> None:
+        """Fit the prices to the present solution."""
+        prices, tuning, routes = self.prices, self.tuning, self.kept.routes.view(np.ndarray)
+        total = max(float(routes["length"].sum()), 1e-9)
+        if prices.optional:
+            prices.rate = max(float(routes["prize"].sum()), prices.unit) / total
+            prices.per_length = tuning.thrift * prices.rate
+            prices.per_excess = prices.rate if first else prices.per_excess
+            return
+        if first:
+            arcs = self.kept.links.arc[: self.customers]
+            typical = np.minimum(arcs, np.quantile(arcs, 0.95)).mean() or total / self.customers
+            prices.unit = prices.rate = typical
+            prices.per_stop = 10 * typical
+        if prices.minmax:
+            longest = min(prices.best, float(routes["length"].max()))
+            prices.limit = longest * (1 - tuning.undercut)
+            prices.per_excess = tuning.excess * len(routes)
+
+    def cool(self, run: Run, heat: float, floor: float, by_clock: bool) -> int:
+        """Anneal from `heat` down, over the run's budget or until the objective meets `floor`.
+
+        The temperature falls with the iterations, or `by_clock`. Returns the iterations made.
+        """
+        done, total, cold = 0, run.budget(math.inf), self.tuning.cold
+        while done < total and self.prices.best > floor and not run.over():
+            size = int(min(BATCH, total - done))
+            share = (done + size / 2) / total
+            if by_clock:
+                share = max(share, run.seconds / (run.seconds + run.remaining))
+            self.prices.temperature = self.prices.unit * heat * (cold / heat) ** share
+            best = self.prices.best
+            anneal(self.space, self.trial, self.kept, self.prices, self.tuning, self.work, size)
+            done += size
+            self.reprice()
+            if self.prices.best < best:
+                run.record(done, abs(self.prices.best))
+        return done
+
+    def best(self) -> Solution:
+        """The best feasible solution that the chain has met."""
+        return Solution(float(self.prices.best), _split(self.work.order, self.work.sizes))
+
+    def present(self) -> Routes:
+        """The routes as they stand, feasible or not."""
+        unload(self.space, self.trial, self.work.spare_order, self.work.spare_sizes)
+        return _split(self.work.spare_order, self.work.spare_sizes)
+
+
+def _split(order: Array, sizes: Array) -> Routes:
+    return [route.tolist() for route in np.split(order, np.cumsum(sizes))[:-1]]

@@ -1,0 +1,74 @@
+"""Where chains start, and which of their results are kept."""
+
+import itertools
+
+import numpy as np
+
+from toplib.network import Network
+from toplib.problems import MTSP
+from toplib.search.chain import Chain, Solution
+from toplib.search.settings import Tuning
+from toplib.search.space import Space
+from toplib.validate import Routes
+
+CLONE = 0.1  # solutions that differ in less than this share of their edges count as one
+
+
+def scattered_start(
+    network: Network, vehicles: int, rng: np.random.Generator, kept: Routes
+) -> Routes:
+    """For a TOP: send each vehicle without a `kept` route to a customer drawn by prize."""
+    routes, taken = list(kept), {-1, network.n - 2}.union(*kept)
+    prizes = network.prizes[1:-1].copy()
+    prizes[list(itertools.chain(*kept))] = 0
+    prizes += 1e-9 * network.prizes.max()
+    for anchor in rng.choice(len(prizes), vehicles - len(kept), False, prizes / prizes.sum()):
+        sites = dict.fromkeys(node - 1 for node in network.shortest_route(via=anchor + 1))
+        routes.append([site for site in sites if site not in taken])
+        taken.update(sites)
+    return routes
+
+
+def split_tour(
+    mtsp: MTSP, space: Space, vehicles: int, tuning: Tuning, rng: np.random.Generator
+) -> Routes:
+    """For an mTSP: one tour by random insertion, cut into routes that meet the stop bounds."""
+    empty: Routes = [[] for _ in range(vehicles)]
+    tour = list(
+        itertools.chain(*Chain(mtsp, space, empty, tuning, int(rng.integers(2**31))).present())
+    )
+    (least, most), (fewest, fullest) = mtsp.stop_range, mtsp.fleet_range
+    used = fullest if mtsp.objective == "minmax" else fewest
+    routes, start = [], 0
+    for later in reversed(range(used)):
+        left = len(tour) - start
+        size = left // (later + 1) if mtsp.objective == "minmax" else least
+        size = min(max(size, left - later * most), left - later * least)
+        routes.append(tour[start : start + size])
+        start += size
+    return routes + [[] for _ in range(fullest - used)]
+
+
+def crossover(mother: Solution, father: Solution, rng: np.random.Generator) -> Routes:
+    """Some of the mother's routes, then the father's that add most, less the customers taken."""
+    m = len(mother.routes)
+    child = [mother.routes[r] for r in rng.permutation(m)[: rng.integers(1, max(m, 2))]]
+    taken = set(itertools.chain(*child))
+    rests = [[site for site in route if site not in taken] for route in father.routes]
+    merit = [len(rest) * rng.uniform(0.7, 1) for rest in rests]
+    return child + [rests[r] for r in np.argsort(merit)[::-1][: m - len(child)]]
+
+
+def survivors(solutions: list[Solution], size: int) -> list[Solution]:
+    """The best solutions, without near copies of better ones."""
+    kept: list[tuple[Solution, set[tuple[int, int]]]] = []
+    for solution in sorted(solutions, key=lambda solution: solution.value):
+        edges = {
+            (min(pair), max(pair))
+            for route in solution.routes
+            for pair in itertools.pairwise([-1, *route, -1])
+        }
+        distinct = all(len(edges - other) > CLONE * len(edges) for _, other in kept)
+        if distinct and len(kept) < size and np.isfinite(solution.value):
+            kept.append((solution, edges))
+    return [solution for solution, _ in kept]

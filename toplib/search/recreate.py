@@ -1,0 +1,145 @@
+"""Ways to mend a solution: insert beside neighbours, untangle, and drop what does not pay."""
+
+from typing import Any
+
+import numpy as np
+
+from toplib.compiler import kernel
+from toplib.rng import below, uniform
+from toplib.search.ruin import two_opt
+from toplib.search.space import Space, time
+from toplib.search.state import UNVISITED, State, customers, insert, remove, route_cost
+from toplib.validate import Array
+
+
+@kernel
+def enlist_unvisited(
+    space: Space, state: State, centre: int, count: int, queue: Array, size: int
+) -> int:
+    """Add to the queue up to `count` customers near `centre` that were not on a route before."""
+    goal = min(size + count, len(queue))
+    for site in space.near[centre]:
+        if size < goal and state.links[site].route == UNVISITED and not state.links[site].touched:
+            queue[size], size = site, size + 1
+    return size
+
+
+@kernel
+def sort_queue(space: Space, centre: int, queue: Array, keys: Array, rng: Array) -> None:
+    """Order the queue at random, by prize, or from near to far or far to near."""
+    rule = uniform(rng)
+    for k in range(len(queue)):
+        site, key = queue[k], uniform(rng)
+        if rule < 0.4:
+            key = -(1 + key) * (space.sites[site].prize + 1e-300)
+        elif rule < 0.55:
+            key = time(space, centre, site)
+        elif rule < 0.7:
+            key = -time(space, len(space.sites) - 1, site)
+        while k > 0 and keys[k - 1] > key:
+            queue[k], keys[k], k = queue[k - 1], keys[k - 1], k - 1
+        queue[k], keys[k] = site, key
+
+
+@kernel
+def insertion_cost(space: Space, state: State, prices: Any, site: int, after: int) -> float:
+    """What putting `site` behind `after` adds to the cost of that route."""
+    link = state.links[after]
+    route = state.routes[link.route]
+    longer = route.length + time(space, after, site) + time(space, site, link.succ) - link.arc
+    now = route_cost(prices, route.length, route.stops)
+    return route_cost(prices, longer, route.stops + 1) - now
+
+
+@kernel
+def best_place(
+    space: Space, state: State, prices: Any, site: int, tuning: Any, rng: Array
+) -> tuple[float, int]:
+    """The cheapest place beside a near visited customer or at the ends of a few routes."""
+    c, m = customers(state), len(state.routes)
+    best, place, wanted = np.inf, 0, tuning.anchors
+    blink = below(rng, wanted) if uniform(rng) < tuning.blink else -1  # a neighbour to overlook
+    for other in space.near[site]:
+        if state.links[other].route != UNVISITED:
+            wanted -= 1
+            for after in (other, state.links[other].pred):
+                extra = insertion_cost(space, state, prices, site, after)
+                if extra < best and wanted != blink:
+                    best, place = extra, after
+            if wanted <= 0:
+                break
+    if wanted > 0 and not prices.optional:  # few are visited yet, so look everywhere
+        for site_before in range(c):
+            if state.links[site_before].route != UNVISITED:
+                extra = insertion_cost(space, state, prices, site, np.uint32(site_before))
+                if extra < best:
+                    best, place = extra, site_before
+    r = below(rng, m)
+    for _ in range(min(m, tuning.ends)):
+        r = r + 1 if r + 1 < m else 0
+        for after in (np.uint32(c + r), state.links[c + m + r].pred):
+            extra = insertion_cost(space, state, prices, site, after)
+            if extra < best:
+                best, place = extra, after
+    return best, place
+
+
+@kernel
+def refill(
+    space: Space, state: State, prices: Any, queue: Array, greed: float, tuning: Any, rng: Array
+) -> None:
+    """Insert each queued customer whose prize, times `greed`, pays for its best place."""
+    for site in queue:
+        if state.links[site].route == UNVISITED:
+            extra, place = best_place(space, state, prices, site, tuning, rng)
+            if not prices.optional or extra < greed * space.sites[site].prize:
+                insert(space, state, site, place)
+
+
+@kernel
+def untangle(space: Space, state: State, queue: Array) -> None:
+    """Make the 2-opt moves that shorten a route at the queued customers. Needs symmetric times."""
+    for a in queue:
+        route = state.links[a].route
+        if route == UNVISITED:
+            continue
+        for b in space.near[a, 1:8]:
+            x, y, joined = state.links[a], state.links[b], time(space, a, b)
+            if joined >= max(x.arc, state.links[x.pred].arc):
+                break
+            if y.route != route or a == b:
+                continue
+            for i, j in ((a, b), (x.pred, y.pred)):
+                x, y = state.links[i], state.links[j]
+                if time(space, i, j) + time(space, x.succ, y.succ) < (x.arc + y.arc) * (1 - 1e-9):
+                    two_opt(space, state, i, j)
+                    break
+
+
+@kernel
+def trim(space: Space, state: State, prices: Any, queue: Array, strict: bool) -> None:
+    """While a route is too long, drop its customer with the least prize for the time it takes.
+
+    Unless `strict`, a drop must lower the cost: a route stays too long if the fine is worth paying.
+    """
+    c = customers(state)
+    for r in range(len(state.routes)):
+        route = state.routes[r]
+        while route.length > prices.limit:
+            now, worst, worst_rate = route_cost(prices, route.length, 0), -1, 0.0 if strict else 1.0
+            site = state.links[c + r].succ
+            for k in range(route.stops if route.stops < 200 else len(queue)):
+                site = site if route.stops < 200 else queue[k]  # on a long route, look nearby only
+                link = state.links[site]
+                if link.route == r:
+                    saved = (
+                        state.links[link.pred].arc + link.arc - time(space, link.pred, link.succ)
+                    )
+                    relief = now - route_cost(prices, route.length - saved, 0)
+                    rate = relief / (space.sites[site].prize + 1e-300)
+                    if rate > worst_rate:
+                        worst, worst_rate = site, rate
+                site = link.succ
+            if worst < 0:
+                break
+            remove(space, state, np.uint32(worst))

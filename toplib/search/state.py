@@ -1,0 +1,156 @@
+"""A solution as linked lists, its cost, and the edits that all moves are made of.
+
+Every edit notes the sites that it touches, so that accepting or undoing a move takes time in
+proportion to the move and not to the instance.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from toplib.compiler import kernel
+from toplib.search.space import Space, time
+from toplib.validate import Array
+
+UNVISITED = -1
+LINK = np.dtype(
+    [("pred", np.uint32), ("succ", np.uint32), ("route", np.int32), ("touched", np.int32)]
+    + [("arc", float)]  # the time to `succ`
+)
+ROUTE = np.dtype([("length", float), ("prize", float), ("stops", np.int64)])
+
+
+class State(NamedTuple):
+    """A solution that the kernels change in place."""
+
+    links: Array  # a LINK for each site
+    routes: Array  # a ROUTE for each vehicle
+    touched: Array  # how many sites were touched since the last `settle`, then those sites
+
+
+def new_state(space: Space, vehicles: int) -> State:
+    """Room for a solution, which `clear` makes valid."""
+    n = len(space.sites)
+    links, routes = (np.zeros(*shape).view(np.recarray) for shape in ((n, LINK), (vehicles, ROUTE)))
+    return State(links, routes, np.zeros(n + 1, np.uint32))
+
+
+@kernel
+def customers(state: State) -> int:
+    """The number of customers, which is also the head of route 0."""
+    return len(state.links) - 2 * len(state.routes)
+
+
+@kernel
+def touch(state: State, site: int) -> None:
+    """Note that a site's link is about to change."""
+    if not state.links[site].touched:
+        state.links[site].touched = 1
+        state.touched[0] += 1
+        state.touched[state.touched[0]] = site
+
+
+@kernel
+def join(space: Space, state: State, a: int, b: int) -> None:
+    """Make `b` follow `a`."""
+    touch(state, a)
+    touch(state, b)
+    state.links[a].succ, state.links[b].pred, state.links[a].arc = b, a, time(space, a, b)
+
+
+@kernel
+def insert(space: Space, state: State, site: int, after: int) -> None:
+    """Put an unvisited customer behind the site `after`."""
+    link, before = state.links[site], state.links[after]
+    route, replaced = state.routes[before.route], before.arc
+    join(space, state, site, before.succ)
+    join(space, state, after, site)
+    link.route = before.route
+    route.length += before.arc + link.arc - replaced
+    route.prize += space.sites[site].prize
+    route.stops += 1
+
+
+@kernel
+def remove(space: Space, state: State, site: int) -> None:
+    """Take a customer off its route."""
+    link = state.links[site]
+    route, before = state.routes[link.route], state.links[link.pred]
+    replaced = before.arc + link.arc
+    touch(state, site)
+    join(space, state, link.pred, link.succ)
+    link.route = UNVISITED
+    route.length += before.arc - replaced
+    route.prize -= space.sites[site].prize
+    route.stops -= 1
+
+
+@kernel
+def settle(trial: State, source: State, target: State) -> None:
+    """Copy what `trial` touched from `source` to `target`: one way accepts, the other undoes."""
+    for k in range(1, trial.touched[0] + 1):
+        site = trial.touched[k]
+        source.links[site].touched = 0
+        target.links[site] = source.links[site]
+    for r in range(len(source.routes)):
+        target.routes[r] = source.routes[r]
+    trial.touched[0] = 0
+
+
+@kernel
+def load(space: Space, state: State, order: Array, sizes: Array) -> None:
+    """Set the solution: the routes take `sizes` customers each from `order`."""
+    c, m, k = customers(state), len(state.routes), 0
+    for site in range(c):
+        touch(state, site)
+        state.links[site].route = UNVISITED
+    for r in range(m):
+        join(space, state, c + r, c + m + r)
+        state.links[c + r].route = state.links[c + m + r].route = r
+        route = state.routes[r]
+        route.length, route.prize, route.stops = state.links[c + r].arc, 0.0, 0
+        for _ in range(sizes[r]):
+            insert(space, state, order[k], state.links[c + m + r].pred)
+            k += 1
+
+
+@kernel
+def unload(space: Space, state: State, order: Array, sizes: Array) -> None:
+    """The reverse of `load`. It also sums each route afresh, which clears rounding errors."""
+    c, k = customers(state), 0
+    for r in range(len(state.routes)):
+        route, site = state.routes[r], state.links[c + r].succ
+        route.length, route.prize, sizes[r] = state.links[c + r].arc, 0.0, route.stops
+        while site < c:
+            route.length += state.links[site].arc
+            route.prize += space.sites[site].prize
+            order[k], site, k = site, state.links[site].succ, k + 1
+
+
+@kernel
+def stops_off(prices: Any, stops: int) -> int:
+    """By how many stops a route misses its bounds."""
+    missing = prices.least_stops - stops
+    if prices.may_idle:
+        missing = min(missing, stops)
+    return max(missing, stops - prices.most_stops, 0)
+
+
+@kernel
+def route_cost(prices: Any, length: float, stops: int) -> float:
+    """What a route costs: its length, and fines for passing the limit or missing the stop bounds.
+
+    This one function, with other prices, is all that tells the three objectives apart.
+    """
+    cost = prices.per_length * length + prices.per_excess * max(length - prices.limit, 0.0)
+    return cost + prices.per_stop * stops_off(prices, stops) if prices.per_stop else cost
+
+
+@kernel
+def cost(prices: Any, state: State) -> float:
+    """What the search minimises: the routes' costs less their prizes."""
+    total = 0.0
+    for r in range(len(state.routes)):
+        route = state.routes[r]
+        total += route_cost(prices, route.length, route.stops) - route.prize
+    return total

@@ -134,6 +134,11 @@ class Network:
     def _node(self) -> dict[int, int]:
         return {point: node for node, point in enumerate(self.points[:-1].tolist())}
 
+    def weighted_arcs(self, flow: Array) -> dict[tuple[int, int], float]:
+        """A matrix of flows between nodes as weights on pairs of the instance's points."""
+        arcs = {tuple(self.to_points(arc)): flow[*arc] for arc in np.argwhere(flow > 1e-6)}
+        return {(arc[0], arc[1]): float(x) for arc, x in arcs.items() if len(set(arc)) == 2}
+
     def fits(self, route: Iterable[int]) -> bool:
         """Whether the checker finds a route of nodes within Tmax."""
         top = self.instance

@@ -23,6 +23,7 @@ class Outcome:
     bound: float | None = None
     stats: dict[str, Any] = field(default_factory=dict)
     message: str = ""
+    provable: bool = True  # False if the method solved only an approximation of the problem
 
 
 @dataclass

@@ -1,12 +1,13 @@
 """`solve`, and the one table from a method's name to its functions."""
 
 import inspect
+import math
 import signal
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -18,12 +19,18 @@ from toplib.result import Result
 from toplib.run import Outcome, Run
 from toplib.validate import Routes
 
+if TYPE_CHECKING:
+    from toplib.exact.model import Model
+
 # Each module has a function `solve(instance, run, *, options) -> Outcome`.
 METHODS: dict[str, dict[type, str]] = {
     "backtracking": {TOP: "toplib.top.backtracking"},
     "grasp": {TOP: "toplib.top.grasp"},
     "two_phase": {MTSP: "toplib.mtsp.two_phase"},
     "polygon": {MTSP: "toplib.mtsp.polygon"},
+    "mip": {TOP: "toplib.top.formulations", MTSP: "toplib.mtsp.mip"},
+    "bcp": {TOP: "toplib.top.bcp"},
+    "evolutionary": {TOP: "toplib.top.evolutionary"},
     "search": {TOP: "toplib.search.method", MTSP: "toplib.search.method"},
 }
 
@@ -81,6 +88,13 @@ def solve(
     return _finish(instance, outcome, run, call)
 
 
+def formulate(instance: Problem, formulation: str | None = None, **options: Any) -> "Model":
+    """The model that `method="mip"` solves, for its `size()`, `lp_bound()` or `write(path)`."""
+    _function(instance, "mip", options)
+    chosen = {} if formulation is None else {"formulation": formulation}
+    return import_module(METHODS["mip"][type(instance)]).build(instance, Run(), **chosen, **options)
+
+
 def _function(instance: Problem, method: str, options: dict[str, Any]) -> Callable[..., Outcome]:
     if not isinstance(instance, TOP | MTSP):
         raise ValueError(
@@ -104,7 +118,7 @@ def _function(instance: Problem, method: str, options: dict[str, Any]) -> Callab
 def _finish(instance: Problem, outcome: Outcome, run: Run, call: dict[str, Any]) -> Result:
     routes, bound = _whole_fleet(instance, outcome.routes), outcome.bound
     objective, message, stats = check(instance, routes), outcome.message, outcome.stats
-    proven = bound is not None and abs(bound - objective) <= 1e-9 * abs(objective)
+    proven = outcome.provable and bound is not None and math.isclose(bound, objective)
     if run.stop.is_set():
         stats, message = stats | {"interrupted": True}, "Stopped early: the best routes so far."
     elif isinstance(instance, TOP) and not any(stops(instance, route) for route in routes):

@@ -1,0 +1,78 @@
+"""HiGHS under a deadline that we own.
+
+Its `time_limit` is compared with a clock that runs on across the solves of one object (HiGHS issue
+1477), and it is checked only now and then, so it can be overrun (issue 885). We therefore offset
+the limit, ask for an interrupt through the documented callbacks, and wait in another thread.
+"""
+
+import threading
+from typing import Any
+
+import highspy
+
+from toplib.run import Run
+
+GRACE_SECONDS = 0.25
+OPTIMAL = highspy.HighsModelStatus.kOptimal
+
+
+class GaveUp(ValueError):
+    """An exact method ran out of time or room. What it had proven until then still holds."""
+
+
+def new_highs(**options: Any) -> Any:
+    """A silent solver."""
+    highs = highspy.Highs()
+    for name, value in ({"output_flag": False, "parallel": "off"} | options).items():
+        highs.setOptionValue(name, value)
+    return highs
+
+
+def check_time(run: Run) -> None:
+    """Raise `GaveUp` if the run is over."""
+    if run.over():
+        raise GaveUp("The time limit was reached before a proof.")
+
+
+def run_small_lp(highs: Any, run: Run) -> None:
+    """Solve an LP that takes milliseconds, in this thread. Try a cold start if a warm one fails."""
+    for _ in range(2):
+        check_time(run)
+        highs.setOptionValue("time_limit", highs.getRunTime() + run.remaining)
+        highs.run()
+        if highs.getModelStatus() == OPTIMAL:
+            return
+        highs.clearSolver()
+    check_time(run)
+    raise GaveUp("HiGHS could not solve a master problem.")
+
+
+def run_in_thread(highs: Any, run: Run, enough: threading.Event | None = None) -> bool:
+    """Solve until done, `enough` is set or the run ends; return whether HiGHS came back.
+
+    If it did not, it stops at its next callback, and `highs` must not be touched again.
+    """
+    enough = enough or threading.Event()
+
+    def interrupt(event: Any) -> None:
+        if enough.is_set():
+            event.interrupt()
+
+    callbacks = (highs.cbSimplexInterrupt, highs.cbIpmInterrupt, highs.cbMipInterrupt)
+    for callback in callbacks:
+        callback.subscribe(interrupt)
+    highs.setOptionValue("time_limit", highs.getRunTime() + run.remaining)
+    highs.setOptionValue("threads", 1)  # each thread has a scheduler of its own
+    thread = threading.Thread(target=highs.run)
+    thread.start()
+    try:
+        while thread.is_alive() and not run.over():
+            thread.join(0.02)
+    finally:
+        enough.set()
+    thread.join(GRACE_SECONDS)
+    if thread.is_alive():
+        return False
+    for callback in callbacks:
+        callback.unsubscribe(interrupt)
+    return True

@@ -1,0 +1,58 @@
+"""Sets that too little flow enters, found by maximum flow (Edmonds and Karp)."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from toplib.compiler import kernel
+from toplib.validate import Array
+
+VIOLATION = 1e-4
+
+
+@kernel
+def find_path(residual: Array, sink: int, toward: Array, queue: Array) -> bool:
+    """Search back from the sink for node 0. `toward[v]` becomes v's next node, or -1 if unseen."""
+    for node in range(len(toward)):
+        toward[node] = -1
+    toward[sink], queue[0], size = sink, sink, 1
+    for k in range(len(toward)):
+        if k == size or toward[0] >= 0:
+            break
+        for node in range(len(toward)):
+            if toward[node] < 0 and residual[node, queue[k]] > 1e-9:
+                toward[node], queue[size], size = queue[k], node, size + 1
+    return toward[0] >= 0
+
+
+@kernel
+def max_flow(residual: Array, sink: int, enough: float, toward: Array, queue: Array) -> float:
+    """Push flow from node 0 to `sink`, changing `residual`, until there is `enough` or no path.
+
+    In the second case, the nodes with `toward` >= 0 are the sink's side of a minimum cut.
+    """
+    total = 0.0
+    while total < enough and find_path(residual, sink, toward, queue):
+        amount, node = np.inf, 0
+        while node != sink:
+            amount, node = min(amount, residual[node, toward[node]]), toward[node]
+        node = 0
+        while node != sink:
+            residual[node, toward[node]] -= amount
+            residual[toward[node], node] += amount
+            node = toward[node]
+        total += amount
+    return total
+
+
+def starved_sets(capacity: Array, demand: Array) -> Iterator[tuple[Array, int]]:
+    """Sets without node 0, as masks, each with a member whose demand exceeds the flow into it."""
+    toward, queue = np.zeros((2, len(demand)), np.int64)
+    covered = np.zeros(len(demand), bool)
+    for node in np.argsort(-demand, kind="stable").tolist():
+        enough = demand[node] - VIOLATION
+        if node == 0 or enough <= 0 or covered[node]:
+            continue
+        if max_flow(capacity.copy(), node, enough, toward, queue) < enough:
+            covered |= toward >= 0
+            yield toward >= 0, node

@@ -1,0 +1,103 @@
+"""The two sides of a proof: the best routes so far, and a bound that nothing can beat."""
+
+import math
+
+import numpy as np
+
+from toplib.checker import InvalidSolution, check, stops
+from toplib.network import Network
+from toplib.problems import TOP
+from toplib.run import Outcome, Run
+from toplib.validate import Array, Routes
+
+
+class Proof:
+    """Routes of nodes and a bound, which only ever move towards each other."""
+
+    def __init__(self, network: Network) -> None:
+        self.network, self.maximise = network, isinstance(network.instance, TOP)
+        self.routes: Routes = []
+        self.value, self.bound, self.step, self.slack = math.inf, 0.0, 0.0, 0.0
+        if self.maximise:
+            # Scores move in steps, so a bound rounds down to one. `slack` covers LP tolerances.
+            self.step, self.slack = score_step(network.prizes), 1e-6 * (network.prizes.max() or 1)
+            self.value, self.bound = 0.0, float(network.prizes.sum())
+            self.tighten(knapsack_bound(network))
+
+    def offer(self, routes: Routes) -> bool:
+        """Keep routes if they are the best so far; return whether they are feasible."""
+        routes = [route for route in routes if len(route) > 2]
+        try:
+            value = check(self.network.instance, [self.network.to_points(r) for r in routes])
+        except InvalidSolution:
+            return False
+        if value > self.value if self.maximise else value < self.value:
+            self.routes, self.value = routes, value
+        return True
+
+    def search(self, run: Run, effort: int, share: float = 0.25) -> None:
+        """Offer the routes that "search" finds in `effort` iterations for each node."""
+        from toplib.search.method import solve
+
+        own = run.subrun(seed=effort, iterations=max(effort * self.network.n, 2000), share=share)
+        instance = self.network.instance
+        self.offer([self.network.to_nodes(stops(instance, r)) for r in solve(instance, own).routes])
+
+    def tighten(self, bound: float) -> None:
+        """Take a new bound if it is better."""
+        if not self.maximise:
+            self.bound = max(self.bound, min(bound, self.value))
+        elif bound < math.inf:
+            if self.step:
+                bound = self.step * math.floor((bound + self.slack) / self.step)
+            self.bound = min(self.bound, max(bound, self.value))
+
+    @property
+    def target(self) -> float:
+        """In a TOP, the least score that would be an improvement."""
+        return self.value + max(self.step - self.slack, self.slack / 10)
+
+    @property
+    def closed(self) -> bool:
+        """Whether the routes are proven to be optimal."""
+        return self.bound < self.target if self.maximise else self.bound >= self.value * (1 - 1e-9)
+
+    def outcome(self, stats: dict[str, object], message: str = "") -> Outcome:
+        """The routes and the bound as a method's answer."""
+        routes = [self.network.to_points(route) for route in self.routes]
+        if self.closed:
+            return Outcome(routes, self.value, stats)
+        return Outcome(routes, float(self.bound), stats, message)
+
+
+def score_step(prizes: Array) -> float:
+    """The greatest number that divides all prizes, if they have few decimals; else 0."""
+    for scale in (1, 10, 100, 1000):
+        whole = np.rint(prizes * scale)
+        if whole.max() < 2**40 and np.allclose(prizes * scale, whole, rtol=1e-13, atol=0):
+            step = float(np.gcd.reduce(whole.astype(np.int64))) / scale
+            return step if step > 1e-5 * prizes.max() else 0.0
+    return 0.0
+
+
+def usable_arcs(network: Network) -> Array:
+    """The arcs that some route within Tmax can use, as a mask."""
+    top = network.instance
+    assert isinstance(top, TOP)
+    through = network.from_start[:, None] + network.travel + network.to_end
+    usable = through <= top.limit + 1e-12 * top.tmax
+    usable[:, 0] = usable[-1] = False
+    np.fill_diagonal(usable, False)
+    usable[0, -1] = True
+    return usable
+
+
+def knapsack_bound(network: Network) -> float:
+    """Fill the fleet's time with the customers, each at half its cheapest arcs in and out."""
+    top = network.instance
+    assert isinstance(top, TOP)
+    times = np.where(usable_arcs(network), network.travel, 2 * top.limit)
+    weights = (times.min(axis=0) + times.min(axis=1))[1:-1] / 2 + 1e-100
+    order = np.argsort(-network.prizes[1:-1] / weights)
+    room = top.vehicles * top.limit * (1 + 1e-12) - (np.cumsum(weights[order]) - weights[order])
+    return float(network.prizes[1:-1][order] @ np.clip(room / weights[order], 0, 1))

@@ -1,0 +1,125 @@
+"""`method="mip"` for the mTSP: section 2.1 of Pacheco Valencia's thesis, with stop bounds."""
+
+import math
+from itertools import combinations, product
+from typing import Any
+
+import numpy as np
+
+from toplib import validate
+from toplib.compiler import kernel
+from toplib.exact.cutting_planes import optimise
+from toplib.exact.highs import GaveUp
+from toplib.exact.min_cut import VIOLATION, starved_sets
+from toplib.exact.model import Model, total
+from toplib.exact.proof import Proof
+from toplib.features import Unsupported, require_size
+from toplib.network import Network
+from toplib.problems import MTSP
+from toplib.run import Outcome, Run
+from toplib.validate import Array
+
+MOST_POINTS, CUTS_A_ROUND = 500, 40
+
+
+def solve(mtsp: MTSP, run: Run, *, formulation: str = "two_index") -> Outcome:
+    """Solve by cutting planes, from routes of "search". `iterations` limits the rounds."""
+    _require_support(mtsp, formulation)
+    proof, message = Proof(Network.of(mtsp)), "The rounds ran out before a proof."
+    stats: dict[str, Any] = {}
+    proof.search(run, effort=2000)
+    try:
+        optimise(build(mtsp, run), proof, stats)
+    except GaveUp as reason:
+        message = str(reason)
+    return proof.outcome(stats, message)
+
+
+def build(mtsp: MTSP, run: Run, formulation: str = "two_index") -> Model:
+    """Equation 2.1 and its degree constraints, with two families of cuts on sets S of customers.
+
+    "capacity": S needs ⌈|S| / max_stops⌉ routes, so it holds at most |S| less that many arcs. This
+    also rules out subtours. "short": if |S| < min_stops, no route lies within S, so at most |S|
+    arcs lie in it or join it to the depot. Closed routes on symmetric times use undirected edges.
+    """
+    _require_support(mtsp, formulation)
+    network, (least, most) = Network.of(mtsp), mtsp.stop_range
+    directed = not mtsp.symmetric or mtsp.terminal is None
+    model, end = Model(network, run, directed), network.n - 1
+    V, w, (fewest, fullest) = range(1, end), network.travel, mtsp.fleet_range
+    if directed:
+        pairs = [(i, j) for i, j in product([0, *V], [*V, end]) if i != j and (i, j) != (0, end)]
+    else:  # node 0 is both ends, and a route with one stop uses its edge twice
+        pairs = list(combinations([0, *V], 2))
+    costs = {(i, j, 0): w[i, j] for i, j in pairs}
+    model.arcs = model.variables("x", costs, high=lambda a: 1 if directed or a[0] else 2)
+    model.takes_start = True
+    x = {(i, j): variable for (i, j, _), variable in model.arcs.items()}
+
+    def between(tails: Any, heads: Any) -> Any:
+        return total(x[pair] for pair in product(tails, heads) if pair in x)
+
+    nodes = range(network.n)
+    if directed:
+        model.require("depot", [fewest <= between([0], V) <= fullest])
+        model.require("enter", (between(nodes, [v]) == 1 for v in V))
+        model.require("leave", (between([v], nodes) == 1 for v in V))
+    else:
+        model.require("depot", [2 * fewest <= between([0], V) <= 2 * fullest])
+        model.require("degree", (between(nodes, [v]) + between([v], nodes) == 2 for v in V))
+
+    def separate(values: Array) -> None:
+        flow = model.flow(values)
+        crowded, short = _violated_sets(flow + flow.T, least, most)
+        model.require(
+            "capacity", (between(S, S) <= len(S) - math.ceil(len(S) / most) for S in crowded)
+        )
+        model.require("short", (between([0, *S], [*S, end]) <= len(S) for S in short))
+
+    model.separate = separate
+    return model
+
+
+@kernel
+def grow(links: Array, seed: int, order: Array, within: Array, pull: Array) -> None:
+    """Grow a set from `seed` by the customer most linked to it, until it holds them all.
+
+    Fills `order` with the customers and `within` with the flow inside each first part of it.
+    """
+    for v in range(len(pull)):
+        pull[v] = 0.0 if 0 < v < len(pull) - 1 else -np.inf
+    inside = 0.0
+    for size in range(len(order)):
+        inside += pull[seed]
+        order[size], within[size], pull[seed] = seed, inside, -np.inf
+        for v in range(len(pull)):
+            pull[v] += links[order[size], v]
+        seed = np.argmax(pull)
+
+
+def _violated_sets(links: Array, least: int, most: int) -> tuple[list[Any], list[Any]]:
+    """Sets that violate "capacity" and "short", by greedy growth and by minimum cuts."""
+    c, depot = len(links) - 2, links[0] + links[-1]
+    order, within, sizes = np.zeros(c, np.int64), np.zeros(c), np.arange(1, c + 1)
+    found: tuple[dict[Any, float], dict[Any, float]] = ({}, {})
+    for seed in range(1, c + 1):
+        grow(links, seed, order, within, np.zeros(c + 2))
+        crowded = within - sizes + np.ceil(sizes / most)
+        short = np.where(sizes < least, within + np.cumsum(depot[order]) - sizes, 0)
+        for sets, excess in zip(found, (crowded, short)):
+            size = int(np.argmax(excess - 1e-7 * sizes)) + 1
+            if excess[size - 1] > VIOLATION:
+                sets[tuple(sorted(order[:size].tolist()))] = excess[size - 1]
+    capacity = links[:-1, :-1] / 2
+    capacity[0] = depot[:-1] / 2
+    for inside, _ in starved_sets(capacity, np.ones(c + 1)):
+        found[0].setdefault(tuple(np.flatnonzero(inside).tolist()), 1.0)
+    crowded_sets, short_sets = (sorted(sets, key=lambda S: (-sets[S], len(S))) for sets in found)
+    return crowded_sets[:CUTS_A_ROUND], short_sets[:CUTS_A_ROUND]
+
+
+def _require_support(mtsp: MTSP, formulation: str) -> None:
+    require_size(mtsp, "mip", MOST_POINTS)
+    validate.choice("the mTSP's formulation", formulation, ("two_index",))
+    if mtsp.objective == "minmax":
+        raise Unsupported("mip", "the min-max objective")

@@ -1,0 +1,79 @@
+"""`method="bcp"`: branch-cut-and-price, from the abstract of Viana's thesis and the literature."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+from toplib import validate
+from toplib.exact.proof import Proof
+from toplib.features import require_size
+from toplib.network import Network
+from toplib.problems import TOP
+from toplib.run import Outcome, Run
+from toplib.top.bcp.relaxation import Settings
+from toplib.top.bcp.tree import Tree
+
+STATS = ("nodes", "columns")
+CUTS = ("min_cut", "triangle", "subset_row")
+MOST_POINTS = 500
+_DEFAULT = Settings()
+
+
+def solve(
+    top: TOP,
+    run: Run,
+    *,
+    cuts: str | Iterable[str] | bool | None = True,
+    pricing: str | None = None,
+    steps: int = _DEFAULT.steps,
+    smoothing: float = _DEFAULT.smoothing,
+    fixing: bool = True,
+    incumbent: bool = True,
+) -> Outcome:
+    """Prove an optimum, or return a valid bound. `iterations` limits the nodes of the tree.
+
+    Args:
+        cuts: Any of "min_cut", "triangle" and "subset_row"; False or () for none. True picks the
+            thesis's first two for its pricing, and the third for "ng".
+        pricing: "ng" (labelling on real times) or "thesis" (its dynamic programme on whole times,
+            which triangle cuts need). By default "ng", unless triangle cuts are asked for.
+        steps: The ticks in Tmax for the thesis's pricing.
+        smoothing: The weight of past duals in those that pricing sees; 0 turns stabilisation off.
+        fixing: Drop arcs by their reduced costs ("ng" only).
+        incumbent: Take routes from "search".
+    """
+    require_size(top, "bcp", MOST_POINTS)
+    settings = Settings(
+        *_cuts_and_pricing(cuts, pricing),
+        validate.whole("steps", validate.number("steps", steps, 1, 10_000), 1),
+        validate.number("smoothing", smoothing, 0, 0.99),
+        validate.choice("fixing", fixing, (True, False)),
+    )
+    proof = Proof(Network.reachable(top))
+    if validate.choice("incumbent", incumbent, (True, False)):
+        proof.search(run, effort=min(30 * proof.network.n, 1000))
+    tree, most = Tree(proof, run, settings, [], proof.routes), run.iterations or math.inf
+    message = tree.explore(min(most, 3))
+    if message and tree.nodes == 3 < most and not run.over():
+        if incumbent:  # a hard case: better routes may save many nodes
+            proof.search(run, effort=min(60 * proof.network.n, 4000))
+        message = tree.explore(most)
+    stats: dict[str, Any] = {"nodes": tree.nodes, "root_bound": max(tree.root.bound, proof.value)}
+    if not message:
+        proof.tighten(proof.value)
+    return proof.outcome(stats | dict(tree.relaxation.counts), message)
+
+
+def _cuts_and_pricing(cuts: Any, pricing: str | None) -> tuple[tuple[str, ...], str]:
+    validate.choice("pricing", pricing, (None, "ng", "thesis"))
+    if cuts is True:
+        cuts = CUTS[:2] if pricing == "thesis" else _DEFAULT.cuts
+    elif cuts is None or cuts is False or cuts == "none":
+        cuts = ()
+    listed = cuts if isinstance(cuts, Iterable) and not isinstance(cuts, str) else [cuts]
+    families = tuple(validate.choice("a family of cuts", cut, CUTS) for cut in listed)
+    pricing = pricing or ("thesis" if "triangle" in families else "ng")
+    for family, needs in (("triangle", "thesis"), ("subset_row", "ng")):
+        if family in families and pricing != needs:
+            raise ValueError(f"{family} cuts need pricing={needs!r}, but this run uses {pricing!r}")
+    return families, pricing

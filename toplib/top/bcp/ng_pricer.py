@@ -1,0 +1,226 @@
+"""Pricing by bidirectional labelling, with neighbourhoods that grow where cycles appear."""
+
+import itertools
+
+import numpy as np
+
+from toplib.exact.highs import GaveUp, check_time
+from toplib.network import Network
+from toplib.problems import TOP
+from toplib.run import Run
+from toplib.top.bcp import labelling as lab
+from toplib.top.bcp.rows import Prices
+from toplib.validate import Array, Routes
+
+NEIGHBOURS = 6  # in a neighbourhood at first; at most 64 fit
+SPARSE_ARCS = 10  # the short arcs are this many out of each node and into it
+MOST_LABELS = 4_000_000  # room for one side, at 80 bytes a label
+LEVELS = ((1, 1 / 150), (4, 1 / 400), (16, 1 / 1500), (2**31, 0))  # `Rules.width`, and blur in Tmax
+EXACT = len(LEVELS) - 1
+LONGEST_CYCLE, MOST_NEIGHBOURS = 8, 12  # longer memories cost more labels than they are worth
+WORK = 3_000_000  # between looks at the clock
+CHEAP = 8  # batches of that work
+COLUMNS = 40
+
+
+class NgPricer:
+    """Heuristic levels keep few labels, the first two on short arcs only. The last is exact."""
+
+    def __init__(self, network: Network) -> None:
+        top, n = network.instance, network.n
+        assert isinstance(top, TOP)
+        self.network, self.limit, self.room = network, top.limit + 1e-12 * top.tmax, 4096
+        self.neighbours, self.bit = np.zeros((n, 64), np.uint16), np.zeros((n, n), np.uint64)
+        apart = np.minimum(network.travel, network.travel.T)
+        for i in range(1, n - 1):
+            others = [v for v in 1 + np.argsort(apart[i, 1:-1], kind="stable") if v != i]
+            for rank, v in enumerate(others):
+                if rank < NEIGHBOURS or apart[i, v] < self.limit / 500:  # or cycles cost nothing
+                    self._remember(i, v)
+        self._flip = np.ix_(*[np.r_[n - 1, 1 : n - 1, 0]] * 2)
+        self._stores: list[Array] = []
+        self._batches = self._exact_batches = 0  # of `WORK`: so far, and in the last exact pricing
+
+    def _remember(self, i: int, v: int) -> bool:
+        size = np.count_nonzero(self.bit[i])
+        if self.bit[i, v] or size == 64:
+            return False
+        self.neighbours[i, size], self.bit[i, v] = v, 1 << int(size)
+        return True
+
+    def forbid_cycles(self, routes: Routes) -> int:
+        """Let the nodes inside each short cycle remember its ends; count the additions."""
+        added = 0
+        for v, cycle in itertools.chain(*map(_cycles, routes)):
+            sizes = np.count_nonzero(self.bit[[u for u in cycle if not self.bit[u, v]]], axis=1)
+            if len(cycle) <= LONGEST_CYCLE and (sizes < MOST_NEIGHBOURS).all():
+                added += sum(self._remember(u, v) for u in cycle)
+        return added
+
+    def admits(self, route: list[int]) -> bool:
+        """Whether a route forgets each customer before it returns to it."""
+        return not any(self.bit[cycle, v].all() for v, cycle in _cycles(route))
+
+    def levels(self, exactly: bool) -> tuple[int, ...]:
+        """The levels to try in turn. While exact pricing is cheap, it replaces the middle ones."""
+        if self._exact_batches <= CHEAP:
+            return (0, EXACT)
+        return (0, 1, 2, EXACT) if exactly else (0, 1)
+
+    def price(
+        self, prices: Prices, allowed: Array, threshold: float, level: int, run: Run
+    ) -> tuple[Routes, float]:
+        """Routes worth more than `threshold`, and the best value; exact on the last level."""
+        if level < 2:
+            allowed = self._short_arcs(prices, allowed)
+        rules = self._rules(prices, level)
+        matrices = (self.network.travel, prices.gains, allowed)
+        mirrored = all(np.array_equal(m[self._flip].T[:-1, 1:], m[:-1, 1:]) for m in matrices)
+        before = self._batches
+        sides = self._halves(rules, prices, allowed, run, 1 if mirrored else 2)
+        if level == EXACT:
+            self._exact_batches = self._batches - before
+        ahead, back, n = sides[0], sides[-1], self.network.n
+        best = np.zeros(n - 1, lab.JOIN).view(np.recarray)
+        best.value, best.label, node = threshold, -1, 0
+        while node < n - 1:
+            check_time(run)
+            node = lab.join_all(
+                rules, ahead, back, 0 if mirrored else n - 1, allowed, best, node, WORK
+            )
+        found = best.view(np.ndarray).tolist()
+        chosen = sorted((i for i in range(n - 1) if found[i][1] >= 0), key=lambda i: -found[i][0])
+        routes = [
+            [0, *_trail(ahead, i, found[i][1])[::-1], *_trail(back, *found[i][2:]), n - 1]
+            for i in chosen[:COLUMNS]
+        ]
+        return routes, float(best.value.max())
+
+    def useful_arcs(self, prices: Prices, allowed: Array, needed: float, run: Run) -> Array:
+        """Reduced-cost fixing: the allowed arcs that lie on some route worth at least `needed`."""
+        rules, before = self._rules(prices, EXACT), self._batches
+        ahead, back = self._halves(rules, prices, allowed, run, 2)
+        enough = self._batches + 3 * (self._batches - before) + 60  # more would not pay
+        for side, other in ((ahead, back), (back, ahead)):
+            if not self._spread(rules, side, self.limit, other, needed, run, enough):
+                return allowed
+        useful = allowed.copy()
+        for node in range(self.network.n - 1):
+            check_time(run)
+            lab.drop_arcs(ahead, back, self.limit, needed, node, useful)
+        return useful
+
+    def _short_arcs(self, prices: Prices, allowed: Array) -> Array:
+        times = np.where(allowed, self.network.travel, np.inf)
+        worthwhile = np.diag(prices.gains) > 1e-9
+        rank = min(SPARSE_ARCS, len(times) - 1)
+        out = np.partition(np.where(worthwhile, times, np.inf), rank, axis=1)[:, rank, None]
+        into = np.partition(np.where(worthwhile[:, None], times, np.inf), rank, axis=0)[rank]
+        short = (times <= out) | (times <= into)
+        short[0], short[:, -1] = True, True
+        return allowed & short
+
+    def _rules(self, prices: Prices, level: int) -> lab.Rules:
+        (member, remembers), penalty = np.zeros((2, self.network.n), np.uint64), np.zeros(64)
+        for k, (row, dual) in enumerate(prices.subsets):
+            member[row.members] |= np.uint64(1 << k)
+            remembers[row.memory] |= np.uint64(1 << k)
+            penalty[k] = dual
+        width, blur = LEVELS[level]
+        return lab.Rules(
+            self.neighbours,
+            self.bit,
+            member,
+            remembers,
+            penalty,
+            self.limit,
+            width,
+            blur * self.limit,
+        )
+
+    def _halves(
+        self, rules: lab.Rules, prices: Prices, allowed: Array, run: Run, count: int
+    ) -> list[lab.Side]:
+        """The labels up to half of Tmax from the start and, if `count` is 2, from the end."""
+        while True:
+            sides = [self._new_side(prices, allowed, bool(backward)) for backward in range(count)]
+            if all(self._spread(rules, s, self.limit / 2, s, -np.inf, run) for s in sides):
+                return sides
+            if self.room >= (most := min(MOST_LABELS // self.network.n, 100_000)):
+                raise GaveUp("Pricing ran out of room for its labels: the routes are too long.")
+            self.room = min(4 * self.room, most)
+
+    def _new_side(self, prices: Prices, allowed: Array, backward: bool) -> lab.Side:
+        network, n = self.network, self.network.n
+        if not self._stores or self._stores[0].shape[1] != self.room:
+            self._stores = [np.empty((n, self.room), lab.LABEL).view(np.recarray) for _ in range(4)]
+        labels, front = self._stores[2:] if backward else self._stores[:2]
+        times, gains, arcs = (
+            np.ascontiguousarray(m if backward else m.T)
+            for m in (network.travel, prices.gains, allowed)
+        )
+        tails = np.argsort(np.where(arcs, times, np.inf), kind="stable")
+        tails[np.arange(n) >= arcs.sum(axis=1)[:, None]] = -1
+        source, (counts, sizes, aged) = n - 1 if backward else 0, np.zeros((3, n), np.int64)
+        labels[source, 0], counts[source] = (0, 0, 0, 0, 0, -1, 0, 0), 1
+        rest, pulled = (
+            network.from_start if backward else network.to_end,
+            np.zeros((n, n), np.int32),
+        )
+        floor = np.full((n, 2), -np.inf)
+        last = np.zeros((n, lab.BUCKETS), np.int32)
+        return lab.Side(
+            times,
+            gains,
+            tails,
+            rest,
+            labels,
+            counts,
+            front,
+            sizes,
+            aged,
+            floor,
+            pulled,
+            last,
+            np.zeros(1),
+        )
+
+    def _spread(
+        self,
+        rules: lab.Rules,
+        side: lab.Side,
+        horizon: float,
+        other: lab.Side,
+        needed: float,
+        run: Run,
+        most_batches: float = np.inf,
+    ) -> bool:
+        """Label up to `horizon`; False if the room or the batches run out."""
+        step, status = self.limit / (60 if rules.blur else 120), lab.PAUSED
+        while status == lab.PAUSED and self._batches < most_batches:
+            check_time(run)
+            status = lab.spread(rules, side, horizon, step, other, needed, WORK)
+            self._batches += 1
+        lab.tabulate(side, self.limit)
+        return status == lab.DONE
+
+
+def _trail(side: lab.Side, node: int, index: int) -> list[int]:
+    """The customers of a label's path, from its own node back to the source."""
+    labels, nodes = side.labels.view(np.ndarray), []
+    while (link := labels.item(node, index))[5] >= 0:
+        nodes.append(node)
+        index, node = link[5:7]
+    return nodes
+
+
+def _cycles(route: list[int]) -> list[tuple[int, list[int]]]:
+    """Each customer that a route returns to, with the nodes in between."""
+    if len(set(route)) == len(route):
+        return []
+    seen, cycles = dict[int, int](), []
+    for position, node in enumerate(route):
+        if node in seen:
+            cycles.append((node, route[seen[node] + 1 : position]))
+        seen[node] = position
+    return cycles

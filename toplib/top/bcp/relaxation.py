@@ -1,0 +1,233 @@
+"""The bound at one node of the tree: column generation, then rounds of strengthening."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from toplib.exact.highs import GaveUp
+from toplib.exact.model import follow
+from toplib.exact.proof import Proof
+from toplib.run import Run
+from toplib.top.bcp import separation
+from toplib.top.bcp.dynamic_programme import ThesisPricer
+from toplib.top.bcp.master import Master
+from toplib.top.bcp.ng_pricer import EXACT, NgPricer
+from toplib.top.bcp.rounding import round_solution
+from toplib.top.bcp.rows import ArcRow, Row, as_paths
+from toplib.validate import Array, Routes
+
+KEPT_COLUMNS, MOST_COLUMNS = 600, 2500
+CUTS_A_ROUND, MOST_SUBSET_ROWS = 16, 64
+STALLS = 3  # stalled rounds before a node is branched on
+PROGRESS = 0.03  # a round must close this share of the gap, or it counts as stalled
+
+
+class Settings(NamedTuple):
+    """The switches of branch-cut-and-price."""
+
+    cuts: tuple[str, ...] = ("min_cut", "subset_row")
+    pricing: str = "ng"
+    steps: int = 200
+    smoothing: float = 0.7
+    fixing: bool = True
+    exact: bool = True  # False trusts heuristic pricing, so its bounds prove nothing
+    most_iterations: float = math.inf  # of column generation, in all
+
+
+@dataclass(eq=False)
+class Node:
+    """A part of the solutions: those that use allowed arcs, visit `forced` and meet `rows`."""
+
+    bound: float
+    allowed: Array
+    forced: frozenset[int] = frozenset()
+    rows: list[Row] = field(default_factory=list)
+    cuts: list[Row] = field(default_factory=list)
+    routes: Routes = field(default_factory=list)
+    number: int = 0
+    parent: int = -1
+    decision: str = "root"
+
+
+class Relaxation:
+    """Solves nodes. `node.bound` is valid at every moment, so it may be interrupted anywhere."""
+
+    def __init__(self, proof: Proof, run: Run, settings: Settings) -> None:
+        self.proof, self.network, self.run, self.settings = proof, proof.network, run, settings
+        thesis = settings.pricing == "thesis"
+        self.pricer = (
+            ThesisPricer(self.network, settings.steps) if thesis else NgPricer(self.network)
+        )
+        self.counts = Counter(dict.fromkeys(("iterations", "columns", *settings.cuts), 0))
+        self.last: Master | None = None  # the LP that was solved last
+        self.open_bound = -math.inf  # the greatest bound of the other open nodes, for the log
+
+    def solve(self, node: Node) -> Master | None:
+        """Bound a node. Returns its LP if it must be branched on, or None if it is settled."""
+        if (
+            node.parent < 0
+            and self.settings.smoothing
+            and self.network.instance.triangle_inequality
+        ):
+            self._generate(node, exact=False, refunds=True)
+        master, stalls, exact = self._generate(node, exact=node.parent < 0), 0, node.parent < 0
+        while not self._settled(node):
+            self._round(node, master)
+            if exact:
+                self._fix_arcs(node, master)
+            whole = is_whole(master.flow())
+            if (
+                self._accept(node, master)
+                if whole
+                else stalls < STALLS and self._strengthen(node, master)
+            ):
+                before, master, exact = master.value, self._generate(node, exact=False), False
+                stalls += before - master.value < PROGRESS * (before - self.proof.target)
+            elif not exact:
+                master, exact = self._generate(node, exact=True), True
+            elif whole:  # and feasible, so nothing here is better
+                node.bound = self.proof.value
+            else:
+                return master
+        self.record(node, master, "settled")
+        return None
+
+    def _settled(self, node: Node) -> bool:
+        return node.bound < self.proof.target
+
+    def new_master(self, node: Node, refunds: bool = False) -> Master:
+        """The LP of a node, with those of its routes that it still allows."""
+        master = Master(self.network, node.rows + node.cuts, node.forced, refunds)
+        paths = as_paths(node.routes, master.end)
+        padding = paths[:, :-1] == master.end
+        fine = (node.allowed[paths[:, :-1], paths[:, 1:]] | padding).all(axis=1)
+        routes = [route for route, ok in zip(node.routes, fine) if ok]
+        master.add(list(filter(self.pricer.admits, routes)))
+        return master
+
+    def _generate(self, node: Node, exact: bool, refunds: bool = False) -> Master:
+        """Column generation. Unless `exact`, it prices exactly only if that may settle the node."""
+        master, smoothed = self.new_master(node, refunds), None
+        while True:
+            if self.counts["iterations"] >= self.settings.most_iterations:
+                raise GaveUp("The iterations ran out before a proof.")
+            master.solve(self.run)
+            if len(master.routes) > MOST_COLUMNS:
+                node.routes = master.promising(MOST_COLUMNS // 3)
+                master = self.new_master(node, refunds)
+                continue
+            self.counts["iterations"] += 1
+            self.last = master
+            exactly = (exact or master.value < self.proof.target) and not refunds
+            added, smoothed = self._add_columns(node, master, smoothed, exactly)
+            self.counts["columns"] += added
+            self.record(node, master, "priced")
+            if self._settled(node):
+                return master
+            if not added and master.shortfall < 1e-7:
+                node.routes = master.promising(KEPT_COLUMNS)
+                return master
+            if not added:
+                master.raise_fine()
+
+    def _add_columns(
+        self, node: Node, master: Master, smoothed: Array | None, exactly: bool
+    ) -> tuple[int, Array]:
+        """Price at duals smoothed over the iterations (Neame), and then at the LP's own if need be."""
+        weight = self.settings.smoothing if smoothed is not None else 0.0
+        levels = self.pricer.levels(exactly) if self.settings.exact else (0, 1)
+        for level in levels:
+            for share in (weight, 0.0) if weight and level == levels[0] else (0.0,):
+                duals = (
+                    master.duals
+                    if smoothed is None
+                    else share * smoothed + (1 - share) * master.duals
+                )
+                routes, best = self.pricer.price(
+                    master.prices(duals), node.allowed, duals[0], level, self.run
+                )
+                if level == (EXACT if self.settings.exact else 1):
+                    node.bound = min(node.bound, master.lagrangian(duals, best))
+                added = master.add(routes, improving=True)
+                if added or self._settled(node):
+                    return added, duals
+        return 0, master.duals
+
+    def _round(self, node: Node, master: Master) -> None:
+        """Offer routes rounded from the LP solution, unless they leave the search's region."""
+        routes = [r for r in round_solution(self.network, *master.support()) if len(r) > 2]
+        paths = as_paths(routes, master.end)
+        if all(row.coefficients(paths).sum() >= row.low for row in _region(node)):
+            self.proof.offer(routes)
+
+    def _accept(self, node: Node, master: Master) -> bool:
+        """Offer a whole LP solution. Rounded times can make a route too long; then cut it off."""
+        routes = follow(np.rint(master.flow()))
+        long = [route for route in routes if not self.network.fits(route)]
+        if not long:
+            self.proof.offer(routes)
+        for route in long:
+            weights = np.zeros(node.allowed.shape, np.int8)
+            weights[*zip(*pairwise(route))] = 1
+            node.rows = [*node.rows, ArcRow("path", weights, high=len(route) - 2)]
+        return bool(long)
+
+    def _strengthen(self, node: Node, master: Master) -> bool:
+        """Forbid the LP's cycles or cut its solution off; return whether anything changed."""
+        (routes, weights), wanted = master.support(), self.settings.cuts
+        if self.pricer.forbid_cycles(routes):
+            return True
+        kept = [row for row in node.cuts if row in master.binding()]
+        new: list[Row] = []
+        if "min_cut" in wanted:
+            new += separation.min_cuts(master.flow())[: 2 * CUTS_A_ROUND]
+        if "triangle" in wanted and isinstance(self.pricer, ThesisPricer):
+            new += separation.triangle_cliques(routes, weights, self.pricer.ticks)[
+                : 2 * CUTS_A_ROUND
+            ]
+        if "subset_row" in wanted:
+            room = MOST_SUBSET_ROWS - sum(row.family == "subset_row" for row in kept)
+            new += separation.subset_rows(routes, weights, self.network.n, min(room, CUTS_A_ROUND))
+        self.counts.update(row.family for row in new)
+        node.cuts = (kept if len(node.cuts) > 100 or "subset_row" in wanted else node.cuts) + new
+        return bool(new)
+
+    def _fix_arcs(self, node: Node, master: Master) -> None:
+        """After exact pricing, drop the arcs that would cost more than the gap."""
+        if self.settings.fixing and self.settings.exact and isinstance(self.pricer, NgPricer):
+            best = master.duals[0] + 1e-7 * master.scale  # no route is worth more, or it was added
+            needed = best - (master.lagrangian(master.duals, best) - self.proof.target)
+            useful = self.pricer.useful_arcs(
+                master.prices(master.duals), node.allowed, needed, self.run
+            )
+            self.counts["fixed_arcs"] += int(node.allowed.sum() - useful.sum())
+            node.allowed = useful
+
+    def record(self, node: Node, master: Master | None, event: str) -> None:
+        """Add a row to the history."""
+        if self.settings.exact and not _region(node):
+            self.proof.tighten(max(node.bound, self.open_bound))
+        row = {"bound": self.proof.bound, "node": node.number, "parent": node.parent}
+        details = {"decision": node.decision, "node_bound": node.bound, "event": event}
+        lp = master.value if master else math.nan
+        self.run.record(
+            self.counts["iterations"],
+            self.proof.value,
+            **row,
+            lp=lp,
+            cuts=len(node.cuts),
+            **details,
+        )
+
+
+def _region(node: Node) -> list[Row]:
+    return [row for row in node.rows if row.family == "neighbourhood"]
+
+
+def is_whole(values: Array) -> bool:
+    """Whether all values are whole, within the LP's tolerance."""
+    return bool(np.abs(values - np.rint(values)).max() < 1e-6)

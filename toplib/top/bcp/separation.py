@@ -1,0 +1,120 @@
+"""Finding the cuts that an LP solution violates. Each function returns the most violated first."""
+
+from collections import Counter, defaultdict
+from itertools import combinations, pairwise, permutations
+
+import numpy as np
+
+from toplib.compiler import kernel
+from toplib.exact.min_cut import starved_sets
+from toplib.top.bcp.rows import ArcRow, CliqueRow, SubsetRow
+from toplib.validate import Array, Routes
+
+VIOLATION = 0.02
+TimedArc = tuple[int, int, int]  # time, tail, head
+
+
+def min_cuts(flow: Array) -> list[ArcRow]:
+    """Viana's min-cut inequalities: routes enter a set as often as they visit any member of it.
+
+    A route that circles inside the set visits more than it enters, and is cut off.
+    """
+    found = []
+    for inside, v in starved_sets(flow[:-1, :-1], flow.sum(axis=0)[:-1]):
+        inside = np.append(inside, False)
+        weights = np.outer(~inside, inside).astype(np.int8)
+        weights[:, v] -= 1
+        weights[-1] = 0
+        found.append((float((weights * flow).sum()), ArcRow("min_cut", weights, low=0)))
+    return [row for slack, row in sorted(found, key=lambda pair: pair[0]) if slack < -VIOLATION]
+
+
+def triangle_cliques(routes: Routes, weights: Array, ticks: Array) -> list[CliqueRow]:
+    """The cuts of Pessoa, Poggi and Uchoa, on the timed arcs among three customers.
+
+    Any two such arcs share a customer, so both can be driven only if one directly follows the
+    other on to the third. Those pairs form chains; the heaviest set without one is a clique.
+    """
+    flow: dict[tuple[int, int], Counter[int]] = defaultdict(Counter)  # by arc, then by time
+    linked = defaultdict(set)
+    for route, weight in zip(routes, weights.tolist()):
+        time = int(ticks[0, route[1]])
+        for i, j in pairwise(route[1:-1]):
+            flow[i, j][time] += weight
+            linked[i].add(j)
+            linked[j].add(i)
+            time += int(ticks[i, j])
+    triples = {tuple(sorted((v, *pair))) for v in linked for pair in combinations(linked[v], 2)}
+    triples |= {(i, j) for i, j in flow if i < j}  # two customers alone can be in conflict too
+    found = {}
+    for nodes in sorted(triples):
+        arcs = {
+            (t, i, j): x for i, j in permutations(nodes, 2) for t, x in flow.get((i, j), {}).items()
+        }
+        following = {
+            (t, i, j): (t + int(ticks[i, j]), j, k)
+            for t, i, j in arcs
+            for k in nodes
+            if k not in (i, j)
+        }
+        weight, clique = _heaviest_clique(arcs, following)
+        if weight > 1 + VIOLATION:
+            found[tuple(clique)] = weight
+    return [CliqueRow(list(clique), ticks) for clique in sorted(found, key=lambda c: -found[c])]
+
+
+def _heaviest_clique(
+    arcs: dict[TimedArc, float], following: dict[TimedArc, TimedArc]
+) -> tuple[float, list[TimedArc]]:
+    """Go along each chain, keeping the best choice so far and the best without its last arc."""
+    total, clique, followers = 0.0, [], set(following.values())
+    for first in sorted(arcs.keys() - followers):
+        best: tuple[float, list[TimedArc]] = (0.0, [])
+        without, arc = best, first
+        while arc in arcs:
+            without, best = best, max(best, (without[0] + arcs[arc], [*without[1], arc]))
+            arc = following.get(arc, (-1, -1, -1))
+        total, clique = total + best[0], clique + best[1]
+    return total, sorted(clique)
+
+
+@kernel
+def best_thirds(visits: Array, weights: Array, load: Array, third: Array) -> None:
+    """For each pair of customers, the third that gives the heaviest subset row, and its weight."""
+    n = len(visits)
+    for a in range(n):
+        for b in range(a + 1, n):
+            for c in range(b + 1, n):
+                total = 0.0
+                for r in range(len(weights)):
+                    total += weights[r] * ((visits[a, r] + visits[b, r] + visits[c, r]) >> 1)
+                if total > load[a, b]:
+                    load[a, b], third[a, b] = total, c
+
+
+def subset_rows(routes: Routes, weights: Array, n: int, most: int) -> list[SubsetRow]:
+    """Up to `most` subset-row cuts, spread over the customers, each with the least memory."""
+    visits = np.array([np.bincount(route, minlength=n) for route in routes], np.uint8).T
+    nodes = 1 + np.flatnonzero(visits[1:-1, weights < 1 - 1e-6].any(axis=1))[:150]
+    load, third = np.zeros((len(nodes), len(nodes))), np.zeros((len(nodes), len(nodes)), np.int64)
+    best_thirds(np.ascontiguousarray(visits[nodes]), weights, load, third)
+    pairs = np.argwhere(load > 1 + 2 * VIOLATION).tolist()
+    rows = []
+    for a, b in sorted(pairs, key=lambda pair: -load[*pair])[: 15 * most]:
+        members = np.zeros(n, bool)
+        members[nodes[[a, b, third[a, b]]]] = True
+        memory = members.copy()
+        for route in routes:
+            at = np.flatnonzero(members[route]).tolist()
+            spans = list(zip(at[::2], at[1::2]))
+            for low, high in (
+                [min(pairwise(at), key=lambda s: s[1] - s[0])] if len(at) == 3 else spans
+            ):
+                memory[route[low:high]] = True
+        rows.append(((load[a, b] - 1) / memory.sum() ** 0.5, SubsetRow(members, memory)))
+    chosen, uses = list[SubsetRow](), np.zeros(n, int)
+    for _, row in sorted(rows, key=lambda pair: -pair[0]):
+        if len(chosen) < most and uses[row.members].max() < 2:
+            chosen.append(row)
+            uses += row.members
+    return chosen

@@ -1,0 +1,139 @@
+"""`method="evolutionary"`: Viana's matheuristics, built from the abstract and the literature.
+
+A cut confines branch-cut-and-price to the solutions near one parent (the k-opt neighbourhood) or
+near two (the ellipsoid). The second serves as the crossover of an evolutionary algorithm.
+"""
+
+import itertools
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from toplib import validate
+from toplib.checker import check, stops
+from toplib.exact.proof import Proof
+from toplib.features import require_size
+from toplib.network import Network
+from toplib.problems import TOP
+from toplib.result import Result
+from toplib.run import Outcome, Run
+from toplib.top import grasp
+from toplib.top.bcp import MOST_POINTS
+from toplib.top.bcp.relaxation import Settings
+from toplib.top.bcp.rounding import round_solution
+from toplib.top.bcp.rows import ArcRow, as_paths
+from toplib.top.bcp.tree import Tree
+from toplib.validate import Routes
+
+STATS = ("generations",)
+GENERATIONS = 8
+QUICK = Settings(cuts=(), exact=False, most_iterations=120)  # the effort for one child
+
+
+def neighbourhood_cut(network: Network, parents: Sequence[Routes], k: int) -> ArcRow:
+    """Σ over the parents of the arcs shared with each ≥ the least that a parent shares, less k.
+
+    With one parent, at most k of its arcs may go: a k-opt move. With two, the distances to both
+    add up to little more than the distance between them: an ellipsoid with the parents as foci.
+    """
+    points, weights = network.points, np.zeros((network.n, network.n), np.int8)
+    for routes in parents:
+        used = np.zeros(weights.shape, bool)
+        for i, j in itertools.chain(*(itertools.pairwise(r) for r in routes if len(r) > 2)):
+            used |= np.outer(points == points[i], points == points[j])
+        weights += (used | used.T) if network.instance.symmetric else used
+    row = ArcRow("neighbourhood", weights)
+    row.low = min(row.coefficients(as_paths(routes, network.n - 1)).sum() for routes in parents) - k
+    return row
+
+
+def _search_near(
+    network: Network, parents: Sequence[Routes], k: int, run: Run, settings: Settings
+) -> tuple[Proof, Tree, str]:
+    proof = Proof(network)
+    for routes in parents:
+        proof.offer(routes)
+    cut = neighbourhood_cut(network, parents, k)
+    tree = Tree(proof, run, settings, [cut], list(itertools.chain(*parents)))
+    return proof, tree, tree.explore()
+
+
+def best_near(
+    parents: Sequence[Result], k: int, time_limit: float | None = None, **run: Any
+) -> Result:
+    """The best solution in the k-opt neighbourhood of one result, or in the ellipsoid of two.
+
+    `stats["complete"]` says whether the whole region was searched.
+    """
+    top = parents[0].instance if len(parents) else None
+    if not isinstance(top, TOP) or any(parent.instance != top for parent in parents):
+        raise ValueError("the parents must be one or more results for the same TOP")
+    require_size(top, "evolutionary", MOST_POINTS)
+    network, own = Network.reachable(top), Run(time_limit=time_limit, **run)
+    nodes = [[network.to_nodes(route) for route in parent.stops if route] for parent in parents]
+    proof, tree, message = _search_near(network, nodes, validate.whole("k", k), own, Settings())
+    stats = {"nodes": tree.nodes, "complete": not message}
+    routes = [network.to_points(route) for route in proof.routes]
+    return Result(top, routes, stats=stats, message=message, log=own.log, seconds=own.seconds)
+
+
+def solve(top: TOP, run: Run, *, population: int = 6, k: int = 4) -> Outcome:
+    """Evolve for `iterations` generations, of one child each.
+
+    Args:
+        population: Its size. Half is rounded from the LP solution, and half comes from GRASP.
+        k: The slack of the ellipsoid. If it holds nothing better than the parents, the worse one
+            mutates instead, to the best of its k-opt neighbourhood.
+    """
+    require_size(top, "evolutionary", MOST_POINTS)
+    size, k = validate.whole("population", population, 2), validate.whole("k", k)
+    network, rng = Network.reachable(top), np.random.default_rng(run.seed)
+    proof, members = Proof(network), list[tuple[float, Routes]]()
+
+    def admit(routes: Routes) -> None:
+        routes = sorted(route for route in routes if len(route) > 2)
+        if proof.offer(routes) and all(routes != other for _, other in members):
+            members.append((check(top, [network.to_points(route) for route in routes]), routes))
+            members.sort(key=lambda member: -member[0])
+            del members[size:]
+
+    def newcomer() -> Routes:
+        own = run.subrun(seed=int(rng.integers(2**31)), iterations=3)
+        return [network.to_nodes(stops(top, route)) for route in grasp.solve(top, own).routes]
+
+    admit(newcomer())
+    root = Tree(
+        proof, run.subrun(share=0.3), Settings(cuts=(), most_iterations=200), [], proof.routes
+    )
+    root.explore(most_nodes=1)
+    for number in range(1, size):
+        if number % 2 and root.relaxation.last is not None:
+            routes, weights = root.relaxation.last.support()
+            admit(round_solution(network, routes, weights * rng.random(len(weights))))
+        elif not run.over():
+            admit(newcomer())
+    admit(proof.routes)
+
+    stats, total = (
+        {"generations": 0, "crossover_gains": 0, "mutation_gains": 0},
+        run.budget(GENERATIONS),
+    )
+    while True:
+        mean = float(np.mean([value for value, _ in members]))
+        run.record(stats["generations"], proof.value, mean=mean, bound=proof.bound)
+        if proof.closed or stats["generations"] >= total or run.over(stats["generations"] / total):
+            return proof.outcome(dict(stats))
+        stats["generations"] += 1
+        parents = [members[i] for i in sorted(rng.permutation(len(members))[:2])]
+        for gains, near in (("crossover_gains", parents), ("mutation_gains", parents[-1:])):
+            child = _search_near(network, [routes for _, routes in near], k, run.subrun(), QUICK)[0]
+            if child.value > near[0][0] and not math.isclose(child.value, near[0][0]):
+                stats[gains] += 1
+                admit(child.routes)
+                break
+        else:  # stuck: bring in new material
+            members.pop()
+            admit(newcomer())
+            admit(proof.routes)

@@ -1,0 +1,77 @@
+"""`method="mip"` for the TOP: the formulations of chapter 2 of Viana's thesis, on HiGHS."""
+
+import inspect
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from toplib import validate
+from toplib.exact.cutting_planes import optimise
+from toplib.exact.highs import GaveUp
+from toplib.exact.model import Model
+from toplib.exact.proof import Proof
+from toplib.features import require_size
+from toplib.network import Network
+from toplib.problems import TOP
+from toplib.run import Outcome, Run
+from toplib.top.formulations.flow_models import arc, compact, edge
+from toplib.top.formulations.set_packing import set_packing
+from toplib.top.formulations.time_indexed import time_indexed
+
+FORMULATIONS: dict[str, Callable[..., Model]] = {
+    builder.__name__: builder for builder in (arc, compact, edge, time_indexed, set_packing)
+}
+MOST_POINTS = 500
+
+
+def build(top: TOP, run: Run, formulation: str = "arc", **options: Any) -> Model:
+    """The model of a formulation."""
+    require_size(top, "mip", MOST_POINTS)
+    builder = FORMULATIONS[validate.choice("formulation", formulation, FORMULATIONS)]
+    for key in sorted(options.keys() - inspect.signature(builder).parameters.keys()):
+        raise ValueError(f"formulation {formulation!r} has no option {key!r}")
+    return builder(top, run, **options)
+
+
+def solve(
+    top: TOP,
+    run: Run,
+    *,
+    formulation: str = "arc",
+    incumbent: bool = True,
+    steps: int | None = None,
+    round_times: str | None = None,
+    classes: Sequence[tuple[int, float]] | None = None,
+) -> Outcome:
+    """Solve a formulation. `iterations` limits the rounds of solving and cutting.
+
+    Args:
+        formulation: "arc", "compact", "edge", "time_indexed" or "set_packing".
+        incumbent: Start from routes of "search", so that a run cut short still has good ones.
+        steps, round_times: For "time_indexed": the ticks in Tmax, and "down" or "up".
+        classes: For "set_packing": (vehicles, time limit) pairs. The proof is for that fleet.
+    """
+    require_size(top, "mip", MOST_POINTS)
+    given = {"steps": steps, "round_times": round_times, "classes": classes}
+    options = {key: value for key, value in given.items() if value is not None}
+    proof, message, rounding = (
+        Proof(Network.reachable(top)),
+        "The rounds ran out before a proof.",
+        "none",
+    )
+    stats: dict[str, Any] = {}
+    if validate.choice("incumbent", incumbent, (True, False)) and classes is None:
+        proof.search(run, effort=500)
+    try:
+        model = build(top, run, formulation, **options)
+        rounding = model.rounding
+        optimise(model, proof, stats)
+    except GaveUp as reason:
+        message = str(reason)
+    outcome = proof.outcome(stats, message)
+    if formulation == "time_indexed":
+        stats["rounding"] = rounding
+    if rounding != "none":
+        gives = "a bound" if rounding == "down" else "routes that fit, but no bound"
+        outcome.message = f"The model's times were rounded {rounding}, which gives {gives}."
+        outcome.bound, outcome.provable = outcome.bound if rounding == "down" else None, False
+    return outcome

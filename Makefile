@@ -3,13 +3,14 @@ VENV ?= .venv
 BIN = $(abspath $(VENV))/bin
 export PATH := $(BIN):$(PATH)
 
-.PHONY: lab test lint figures results benchmarks
+.PHONY: lab test lint figures results compare
 
 lab: $(VENV)/.installed  ## fetch the benchmark files if possible, and open JupyterLab
 	$(BIN)/toplib fetch || echo "Going on with the built-in instances."
 	$(BIN)/jupyter lab notebooks/00_start_here.ipynb --ServerApp.root_dir=. \
 		--LabApp.news_url=None --LabApp.extension_manager=readonly \
-		--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate $(ARGS)
+		--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate \
+		$(if $(filter 0,$(shell id -u)),--allow-root) $(ARGS)
 
 test: $(VENV)/.dev  ## all tests, which include running every notebook and its exercises
 	TOPLIB_OFFLINE=1 $(BIN)/pytest $(ARGS)
@@ -22,12 +23,11 @@ lint: $(VENV)/.dev
 figures: $(VENV)/.installed  ## run the notebooks without a browser and rewrite figures/
 	$(BIN)/toplib figures $(ARGS)
 
-results: $(VENV)/.peers  ## recompute a file of data/results/, as in `make results NAME=two_phase`
+results: $(VENV)/.peers  ## fill in a file of data/results/: NAME=two_phase ARGS=--fresh
 	$(BIN)/python benchmarks/recompute.py $(NAME) $(ARGS)
 
-benchmarks: $(VENV)/.peers  ## ours, PyVRP and OR-Tools at equal time; ARGS=--fresh reruns it all
-	$(BIN)/python benchmarks/recompute.py peers $(ARGS)
-	$(BIN)/python benchmarks/report.py
+compare: $(VENV)/.peers  ## ours, PyVRP and OR-Tools at equal time: ARGS="p4.2.k --time-limit 2"
+	$(BIN)/python benchmarks/peers.py $(ARGS)
 
 $(BIN)/python:
 	$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'toplib needs Python 3.11+')"

@@ -4,6 +4,7 @@ Both need whole numbers. Times are scaled so that a nearest-neighbour distance i
 rounded up, so a route that fits for them fits for us. Building their models is off the clock.
 """
 
+import argparse
 import multiprocessing
 import time
 from concurrent.futures import ProcessPoolExecutor
@@ -18,6 +19,7 @@ from toplib.network import Network
 from toplib.problems import Problem
 from toplib.validate import Array, Routes
 
+SOLVERS = ["search", "pyvrp", "ortools"]
 NEIGHBOUR_UNITS = 10_000
 PRIZE_IN_NEIGHBOURS = 15  # a mean prize is worth this many nearest-neighbour distances
 
@@ -147,3 +149,21 @@ def _ortools(model: Model, time_limit: float) -> tuple[Routes, float]:
             route.append(nodes.IndexToNode(index))
             index = solution.Value(routing.NextVar(index))
     return routes, seconds
+
+
+def main() -> None:
+    """Run all three on the TOPs named on the command line, and print their scores."""
+    parser = argparse.ArgumentParser(description=main.__doc__)
+    parser.add_argument("names", nargs="*", default=["p5.2.t", "p5.3.v", "p6.2.k"], metavar="NAME")
+    parser.add_argument("--time-limit", type=float, default=2.0, help="seconds for each run")
+    arguments = parser.parse_args()
+    limit = {"time_limit": arguments.time_limit}
+    runs = toplib.experiment(arguments.names, SOLVERS, limit, solver=solve)
+    scores = runs.pivot(index="instance", columns="method", values="objective")[SOLVERS]
+    print(scores.assign(published=scores.index.map(toplib.best_known)))
+    for run in runs[runs.error != ""].itertuples():
+        print(f"{run.instance}, {run.method}: {run.error}")
+
+
+if __name__ == "__main__":
+    main()

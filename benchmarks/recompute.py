@@ -12,13 +12,13 @@ from typing import Any
 
 import pandas as pd
 import peers
+from peers import SOLVERS
 
 import toplib
 from toplib import datasets
 from toplib.problems import Problem
 
 DATA = Path(__file__).resolve().parents[1] / "data"
-SOLVERS = ["search", "pyvrp", "ortools"]
 STUDIES: dict[str, Callable[..., Any]] = {}
 
 
@@ -136,8 +136,7 @@ def peers_dang(**where: Any) -> None:
     """Dang's 82 instances, 10 s each; the peers run on every fourth."""
     names = datasets.names("dang")
     side_by_side(names[::4], 10, keep="routes", **where)
-    if "search" in SOLVERS:
-        toplib.experiment(names, "search", {"time_limit": 10}, keep="routes", **where)
+    toplib.experiment(names, "search", {"time_limit": 10}, keep="routes", **where)
 
 
 @study
@@ -167,8 +166,7 @@ def peers_unseen(**where: Any) -> None:
         for n in (100, 200, 325, 450)
         for m in (2, 3, 4)
     ]
-    methods = {name: {"time_limit": 1 if name == "search" else 5} for name in SOLVERS[:2]}
-    methods = {k: v for k, v in methods.items() if k in SOLVERS}
+    methods = {"search": {"time_limit": 1}, "pyvrp": {"time_limit": 5}}
     toplib.experiment(instances, methods, solver=peers.solve, **where)
 
 
@@ -196,6 +194,24 @@ def scale(**where: Any) -> None:
         top = {f"top {n}": pair[f"top {n}"]}
         run(top, ["search", "pyvrp"] if n < 10_000 else "search", {"time_limit": 3 * n / 1000})
     run({"usa13509": toplib.load("usa13509", vehicles=5)}, "search", {"time_limit": 30})
+
+
+@study
+def mtsp_exact(**where: Any) -> None:
+    """Bounds and proofs, 10 s each, for the bounded cases of up to 152 points."""
+    cases = {name: mtsp for name, mtsp in table_4_1(bounded=True).items() if mtsp.n <= 152}
+    toplib.experiment(cases, "mip", {"time_limit": 10}, **where)
+
+
+@study
+def bcp_chao(**where: Any) -> None:
+    """Branch-cut-and-price on all 387 for 5 s, then on those still open for 60 s."""
+    first = toplib.experiment(datasets.names("chao"), "bcp", {"time_limit": 5}, **where)
+    still_open = first[first.status == "feasible"]
+    nearest_first = still_open.instance[
+        (still_open.bound / still_open.objective).sort_values().index
+    ]
+    toplib.experiment(nearest_first, "bcp", {"time_limit": 60}, **where)
 
 
 def main() -> None:

@@ -86,7 +86,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--workers", type=int, default=1, help="the most threads to use (default 1)")
     pair = {"action": "append", "default": [], "metavar": "KEY=VALUE"}
     add("--option", **pair, help="an option of the method, such as alpha=0.5")
-    add("--read", **pair, help="a keyword of toplib.read, such as score=Profit or decimal=,")
+    add("--read", **pair, help="a keyword of toplib.read, such as scores=Profit or decimal=,")
     add("--plot", metavar="FILE", help="draw the map to a .png, .pdf or .svg")
     add("--style", choices=["screen", "print"], default="screen", help="of the map")
     add(

@@ -17,7 +17,7 @@ from toplib.formats.text import write_atomically
 from toplib.notebook import EXPORT, course_root
 from toplib.plots.look import FORMATS
 
-FOLDERS = ("notebooks", "data", "figures")
+FOLDERS = ("notebooks", "data", "figures", "docs")
 
 
 def copy_course(target: Path) -> tuple[int, int]:
@@ -43,7 +43,7 @@ def execute(book: Any, folder: Path, export: dict[str, Any] | None = None) -> No
 
     sockets = tempfile.TemporaryDirectory()  # local sockets, where the system has them
     transport = {"transport": "ipc", "ip": f"{sockets.name}/k"} if os.name == "posix" else {}
-    options = {"timeout": 900, "record_timing": False, "store_widget_state": False}
+    options: dict[str, Any] = {"timeout": 900, "record_timing": False, "store_widget_state": False}
     client = NotebookClient(book, config=Config(KernelManager=transport), **options)
     try:
         client.execute(cwd=str(folder), env=os.environ | {EXPORT: json.dumps(export or {})})

@@ -119,7 +119,7 @@ def _labelled(instances: Any) -> Iterable[tuple[str, Problem | ValueError]]:
         pairs = [(getattr(item, "name", item) or f"instance {i}", item) for i, item in items]
     for label, item in pairs:
         try:
-            yield str(label), item if isinstance(item, Instance) else load(item)
+            yield str(label), item if isinstance(item, Problem) else load(item)
         except ValueError as error:
             yield str(label), error
 

@@ -139,6 +139,13 @@ class Network:
         arcs = {tuple(self.to_points(arc)): flow[*arc] for arc in np.argwhere(flow > 1e-6)}
         return {(arc[0], arc[1]): float(x) for arc, x in arcs.items() if len(set(arc)) == 2}
 
+    def trimmed(self, route: list[int]) -> list[int]:
+        """A route of nodes, less its smallest prizes until it fits."""
+        route = list(route)
+        while len(route) > 2 and not self.fits(route):
+            route.pop(1 + int(self.prizes[route[1:-1]].argmin()))
+        return route
+
     def fits(self, route: Iterable[int]) -> bool:
         """Whether the checker finds a route of nodes within Tmax."""
         top = self.instance

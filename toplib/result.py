@@ -122,7 +122,7 @@ class Result:
         return f"{self.measure} {round(self.objective, 3):.12g} ({self.status}{proof})"
 
     def report(self, most: int | None = None) -> str:
-        """The instance, the summary and the routes as text, with at `most` so many points a route."""
+        """The instance, the summary and the routes as text, with up to `most` points a route."""
         lines = [f"{self.instance!r}", self.summary()]
         for r, (route, length) in enumerate(zip(self.routes, self.lengths)):
             labels = [self.instance.label(point) for point in route]

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
+Records = Any  # a NumPy record array, whose rows have attributes
 Routes = list[list[int]]
 
 

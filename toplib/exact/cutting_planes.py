@@ -30,7 +30,7 @@ def optimise(model: Model, proof: Proof, stats: dict[str, Any]) -> None:
         solutions, bound, nodes, finished = _solve_mip(model, proof if valid else None)
         stats["rounds"], stats["nodes"] = stats["rounds"] + 1, stats["nodes"] + nodes
         for values in solutions:
-            proof.offer(model.decode(values))
+            proof.offer([model.network.trimmed(route) for route in model.decode(values)])
         proof.tighten(bound if valid else math.inf)
         run.record(stats["rounds"], proof.value, bound=proof.bound)
         if proof.closed:
@@ -73,7 +73,7 @@ def _solve_mip(model: Model, proof: Proof | None) -> tuple[list[Array], float, i
     if returned and highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible:
         solutions.append(np.rint(highs.getSolution().col_value))
         bound, nodes = highs.getInfo().mip_dual_bound, highs.getInfo().mip_node_count
-    return solutions[-5:], bound, nodes, finished
+    return solutions[-20:], bound, nodes, finished
 
 
 def _cut_long_routes(model: Model, values: Array) -> bool:

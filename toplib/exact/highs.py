@@ -1,7 +1,7 @@
 """HiGHS under a deadline that we own.
 
-Its `time_limit` is compared with a clock that runs on across the solves of one object (HiGHS issue
-1477), and it is checked only now and then, so it can be overrun (issue 885). We therefore offset
+Its `time_limit` is compared with a clock that runs on across the solves of one object, and it is
+checked only now and then, so it can be overrun; its maintainers confirm both. We therefore offset
 the limit, ask for an interrupt through the documented callbacks, and wait in another thread.
 """
 
@@ -23,7 +23,8 @@ class GaveUp(ValueError):
 def new_highs(**options: Any) -> Any:
     """A silent solver."""
     highs = highspy.Highs()
-    for name, value in ({"output_flag": False, "parallel": "off"} | options).items():
+    options = {"output_flag": False, "parallel": "off", **options}
+    for name, value in options.items():
         highs.setOptionValue(name, value)
     return highs
 

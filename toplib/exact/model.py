@@ -125,7 +125,7 @@ class Model:
         return follow(flow if self.directed else flow + flow.T, self.directed)
 
     def encode(self, routes: Routes) -> dict[int, float]:
-        """Values of the arc variables for routes of nodes, if layers are vehicles or there is one."""
+        """The values of the arc variables for routes of nodes."""
         values = {variable.index: 0.0 for variable in self.arcs.values()}
         idle = [[0, self.network.n - 1]] * (self.layers - len(routes)) if self.maximise else []
         for k, route in enumerate(routes + idle):

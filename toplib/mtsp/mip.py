@@ -94,7 +94,7 @@ def grow(links: Array, seed: int, order: Array, within: Array, pull: Array) -> N
         order[size], within[size], pull[seed] = seed, inside, -np.inf
         for v in range(len(pull)):
             pull[v] += links[order[size], v]
-        seed = np.argmax(pull)
+        seed = int(np.argmax(pull))
 
 
 def _violated_sets(links: Array, least: int, most: int) -> tuple[list[Any], list[Any]]:

@@ -65,7 +65,7 @@ def partition(angles: Array, vectors: Array) -> Array:
     labels, k = np.zeros(len(angles), np.int32), len(vectors)
     assign(angles, vectors, labels)
     for empty in np.flatnonzero(np.bincount(labels, minlength=k) == 0):
-        split(angles, vectors, labels, np.bincount(labels).argmax(), empty)
+        split(angles, vectors, labels, int(np.bincount(labels).argmax()), int(empty))
     return labels
 
 

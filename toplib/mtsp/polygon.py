@@ -75,7 +75,7 @@ def band_members(mtsp: MTSP, corner: int, width: float) -> Array:
 
 def density(mtsp: MTSP, corner: int, width: float) -> float:
     """Equation 2.6: the customers of a band for each unit of its length."""
-    return len(band_members(mtsp, corner, width)) / max(mtsp.distance(mtsp.start, corner), 1e-300)
+    return len(band_members(mtsp, corner, width)) / (mtsp.distances[mtsp.start, corner] + 1e-300)
 
 
 def sectors(mtsp: MTSP, widths: Array) -> list[Sector]:

@@ -21,7 +21,7 @@ def plot_history(
     x: str = "seconds",
     best: float | None = None,
 ) -> Axes:
-    """Each result's best objective, and its bound if it has one, against "seconds" or "iteration"."""
+    """Each result's best objective, and any bound, against "seconds" or "iteration"."""
     ax = ax or new_axes()
     for i, (label, result) in enumerate(results.items()):
         history, look = result.history, line_style(i)

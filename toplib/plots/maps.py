@@ -42,11 +42,11 @@ def plot_instance(instance: Problem, ax: Axes | None = None, labels: bool | None
     """Draw the points; in a TOP their areas follow their scores. Names show on small maps."""
     ax, xy = ax or new_axes(), positions(instance)
     customers = instance.customers
-    ax.scatter(*xy[customers].T, s=_areas(instance)[customers], color=GREY, alpha=0.6, lw=0)
+    _dots(ax, xy[customers], s=_areas(instance)[customers], color=GREY, alpha=0.6, lw=0)
     unit = mpl.rcParams["lines.markersize"] ** 2
-    if instance.terminal not in (None, instance.start):
-        ax.scatter(*xy[instance.terminal], s=2.5 * unit, marker="s", fc="w", ec="k", zorder=5)
-    ax.scatter(*xy[instance.start], s=8 * unit, marker="*", fc="k", ec="w", lw=0.5, zorder=6)
+    if instance.terminal is not None and (xy[instance.terminal] != xy[instance.start]).any():
+        _dots(ax, xy[instance.terminal], s=2.5 * unit, marker="s", fc="w", ec="k", zorder=5)
+    _dots(ax, xy[instance.start], s=8 * unit, marker="*", fc="k", ec="w", lw=0.5, zorder=6)
     if labels or (labels is None and instance.names and instance.n <= MOST_LABELS):
         for point in range(instance.n):
             annotate(ax, xy[point], instance.label(point))
@@ -67,7 +67,7 @@ def annotate(ax: Axes, place: Any, text: object, below: bool = False) -> None:
     ax.annotate(
         literal(text),
         place,
-        (0, -7 if below else 6),
+        (0, (-1.4 if below else 1.2) * mpl.rcParams["lines.markersize"]),
         textcoords="offset points",
         ha="center",
         va="top" if below else "bottom",
@@ -83,14 +83,14 @@ def plot_routes(
     ax: Axes | None = None,
     labels: bool | None = None,
 ) -> Axes:
-    """Draw routes, finished or not, over the points. Arrows show the way if times are asymmetric."""
+    """Draw routes, finished or not, over the points. Asymmetric times get arrows."""
     ax, xy, areas = plot_instance(instance, ax, labels), positions(instance), _areas(instance)
     width = mpl.rcParams["lines.linewidth"] * min(1, (300 / instance.n) ** 0.35)
     for r, route in enumerate(routes):
         points, look = list(route), line_style(r)
         ax.plot(*xy[points].T, lw=width, label=f"route {r}", **look)
         served = [p for p in points if p not in (instance.start, instance.terminal)]
-        ax.scatter(*xy[served].T, s=areas[served], color=look["color"], lw=0, zorder=3)
+        _dots(ax, xy[served], s=areas[served], color=look["color"], lw=0, zorder=3)
         if not instance.symmetric and instance.n <= 100:
             for a, b in zip(xy[points], xy[points[1:]]):
                 arrow = {"arrowstyle": "-|>", "color": look["color"], "lw": 0}
@@ -123,8 +123,12 @@ def plot_arcs(
 def highlight(instance: Problem, points: Sequence[int], ax: Axes, series: int = 6) -> Axes:
     """Ring some points of a map."""
     area, colour = 7 * mpl.rcParams["lines.markersize"] ** 2, line_style(series)["color"]
-    ax.scatter(*positions(instance)[list(points)].T, s=area, fc="none", ec=colour, zorder=4)
+    _dots(ax, positions(instance)[list(points)], s=area, fc="none", ec=colour, zorder=4)
     return ax
+
+
+def _dots(ax: Axes, places: Array, **look: Any) -> None:
+    ax.scatter(places[..., 0], places[..., 1], **look)
 
 
 def _areas(instance: Problem) -> Array:

@@ -12,8 +12,8 @@ from toplib.problems import TOP
 from toplib.rng import random_state
 from toplib.scenes import Scene
 from toplib.top.grasp import ALPHA
-from toplib.top.grasp import local_search as operators
 from toplib.top.grasp.construction import RANK, extend, new_candidates
+from toplib.top.grasp.local_search import add_operator, best_swap, overwrite_operator
 from toplib.top.grasp.plan import new_graph, new_plan, routes_of, score
 from toplib.top.grasp.relinking import relink_step
 from toplib.validate import Routes
@@ -64,14 +64,14 @@ class Stage:
         while rising:
             for r in range(self.top.vehicles):
                 before = np.array(routes_of(self.plan)[r])
-                while operators.best_swap(self.graph, self.plan, r):
+                while best_swap(self.graph, self.plan, r):
                     after = np.array(routes_of(self.plan)[r])
                     self.shoot("Swap", after[after != before].tolist())
                     before = after
             rising = False
             for name, move in (
-                ("Add", operators.add_operator),
-                ("Overwrite", operators.overwrite_operator),
+                ("Add", add_operator),
+                ("Overwrite", overwrite_operator),
             ):
                 used = self.plan.used.copy()
                 if move(self.graph, self.plan):

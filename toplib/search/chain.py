@@ -56,7 +56,7 @@ class Chain:
     def _first_prices(self) -> Prices:
         instance = self.instance
         if isinstance(instance, TOP):
-            unit = float(self.space.sites.prize[: self.customers].mean())
+            unit = float(self.space.sites["prize"][: self.customers].mean())
             return Prices(True, symmetric=instance.symmetric, limit=instance.limit, unit=unit)
         least, most = instance.stop_range
         minmax = instance.objective == "minmax"
@@ -72,7 +72,7 @@ class Chain:
             prices.per_excess = prices.rate if first else prices.per_excess
             return
         if first:
-            arcs = self.kept.links.arc[: self.customers]
+            arcs = self.kept.links["arc"][: self.customers]
             typical = np.minimum(arcs, np.quantile(arcs, 0.95)).mean() or total / self.customers
             prices.unit = prices.rate = typical
             prices.per_stop = 10 * typical

@@ -91,7 +91,7 @@ class Search:
 
     def start_from(self, routes: Any) -> None:
         """Take feasible routes as the best so far, and as the start of the first chain."""
-        if isinstance(routes, str) or not isinstance(routes, Sequence | np.ndarray):
+        if isinstance(routes, str) or not isinstance(routes, Sequence):
             raise ValueError(f"initial must be a result or a list of routes, not {routes!r}")
         try:
             value = check(self.instance, routes)
@@ -135,7 +135,7 @@ class Search:
     def run_chain(
         self, k: int, chains: int, run: Run, iterations: float, seconds: float | None
     ) -> tuple[Solution, int, Run]:
-        """Run one chain within its share of the budget; return its best, its iterations, its log."""
+        """Run one chain on its share of the budget; return its best, iterations and log."""
         own = run.subrun(iterations=None if iterations == math.inf else int(iterations))
         if seconds is not None:
             own.time_limit = min(seconds, run.remaining)

@@ -8,7 +8,7 @@ from toplib.compiler import kernel
 from toplib.rng import below, uniform
 from toplib.search.ruin import two_opt
 from toplib.search.space import Space, time
-from toplib.search.state import UNVISITED, State, customers, insert, remove, route_cost
+from toplib.search.state import UNVISITED, Site, State, customers, insert, remove, route_cost
 from toplib.validate import Array
 
 
@@ -42,7 +42,7 @@ def sort_queue(space: Space, centre: int, queue: Array, keys: Array, rng: Array)
 
 
 @kernel
-def insertion_cost(space: Space, state: State, prices: Any, site: int, after: int) -> float:
+def insertion_cost(space: Space, state: State, prices: Any, site: Site, after: Site) -> float:
     """What putting `site` behind `after` adds to the cost of that route."""
     link = state.links[after]
     route = state.routes[link.route]
@@ -54,10 +54,11 @@ def insertion_cost(space: Space, state: State, prices: Any, site: int, after: in
 @kernel
 def best_place(
     space: Space, state: State, prices: Any, site: int, tuning: Any, rng: Array
-) -> tuple[float, int]:
+) -> tuple[float, Site]:
     """The cheapest place beside a near visited customer or at the ends of a few routes."""
     c, m = customers(state), len(state.routes)
-    best, place, wanted = np.inf, 0, tuning.anchors
+    place: Site = 0
+    best, wanted = np.inf, tuning.anchors
     blink = below(rng, wanted) if uniform(rng) < tuning.blink else -1  # a neighbour to overlook
     for other in space.near[site]:
         if state.links[other].route != UNVISITED:

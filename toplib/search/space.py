@@ -13,7 +13,7 @@ from toplib import metrics
 from toplib.compiler import kernel
 from toplib.network import ANYWHERE, Network
 from toplib.problems import Problem
-from toplib.validate import Array
+from toplib.validate import Array, Records
 
 MATRIX_SITES = 1500  # beyond this, times come from coordinates, and memory grows only with n
 NEIGHBOURS = 60
@@ -27,7 +27,7 @@ class Space(NamedTuple):
     """The kernels' view of an instance."""
 
     matrix: Array  # between sites; empty for a large instance
-    sites: Array  # SITE records
+    sites: Records  # SITE records
     near: Array  # (sites, NEIGHBOURS): the nearest customers, nearest first
 
 
@@ -67,7 +67,7 @@ def new_space(network: Network, vehicles: int) -> Space:
 
 
 @kernel
-def computed_time(sites: Array, i: int, j: int) -> float:
+def computed_time(sites: Records, i: int, j: int) -> float:
     """The travel time between two sites, from their coordinates."""
     a, b = sites[i], sites[j]
     line = math.sqrt((a.x - b.x) ** 2 + (a.y - b.y) ** 2 + (a.z - b.z) ** 2)

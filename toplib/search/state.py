@@ -10,12 +10,18 @@ import numpy as np
 
 from toplib.compiler import kernel
 from toplib.search.space import Space, time
-from toplib.validate import Array
+from toplib.validate import Array, Records
 
+Site = Any  # a site's index; unsigned where speed matters, which spares a test for negatives
 UNVISITED = -1
 LINK = np.dtype(
-    [("pred", np.uint32), ("succ", np.uint32), ("route", np.int32), ("touched", np.int32)]
-    + [("arc", float)]  # the time to `succ`
+    [
+        ("pred", np.uint32),
+        ("succ", np.uint32),
+        ("route", np.int32),
+        ("touched", np.int32),
+        ("arc", float),  # the time to `succ`
+    ]
 )
 ROUTE = np.dtype([("length", float), ("prize", float), ("stops", np.int64)])
 
@@ -23,8 +29,8 @@ ROUTE = np.dtype([("length", float), ("prize", float), ("stops", np.int64)])
 class State(NamedTuple):
     """A solution that the kernels change in place."""
 
-    links: Array  # a LINK for each site
-    routes: Array  # a ROUTE for each vehicle
+    links: Records  # a LINK for each site
+    routes: Records  # a ROUTE for each vehicle
     touched: Array  # how many sites were touched since the last `settle`, then those sites
 
 
@@ -59,7 +65,7 @@ def join(space: Space, state: State, a: int, b: int) -> None:
 
 
 @kernel
-def insert(space: Space, state: State, site: int, after: int) -> None:
+def insert(space: Space, state: State, site: Site, after: Site) -> None:
     """Put an unvisited customer behind the site `after`."""
     link, before = state.links[site], state.links[after]
     route, replaced = state.routes[before.route], before.arc
@@ -72,7 +78,7 @@ def insert(space: Space, state: State, site: int, after: int) -> None:
 
 
 @kernel
-def remove(space: Space, state: State, site: int) -> None:
+def remove(space: Space, state: State, site: Site) -> None:
     """Take a customer off its route."""
     link = state.links[site]
     route, before = state.routes[link.route], state.links[link.pred]

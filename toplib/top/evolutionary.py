@@ -79,13 +79,15 @@ def best_near(
     return Result(top, routes, stats=stats, message=message, log=own.log, seconds=own.seconds)
 
 
-def solve(top: TOP, run: Run, *, population: int = 6, k: int = 4) -> Outcome:
+def solve(top: TOP, run: Run, *, population: int = 6, k: int = 4, from_lp: bool = True) -> Outcome:
     """Evolve for `iterations` generations, of one child each.
 
     Args:
-        population: Its size. Half is rounded from the LP solution, and half comes from GRASP.
+        population: Its size.
         k: The slack of the ellipsoid. If it holds nothing better than the parents, the worse one
             mutates instead, to the best of its k-opt neighbourhood.
+        from_lp: Round half of the first population from the LP solution, which also gives a bound.
+            The rest comes from a few iterations of GRASP.
     """
     require_size(top, "evolutionary", MOST_POINTS)
     size, k = validate.whole("population", population, 2), validate.whole("k", k)
@@ -107,7 +109,8 @@ def solve(top: TOP, run: Run, *, population: int = 6, k: int = 4) -> Outcome:
     root = Tree(
         proof, run.subrun(share=0.3), Settings(cuts=(), most_iterations=200), [], proof.routes
     )
-    root.explore(most_nodes=1)
+    if validate.choice("from_lp", from_lp, (True, False)):
+        root.explore(most_nodes=1)
     for number in range(1, size):
         if number % 2 and root.relaxation.last is not None:
             routes, weights = root.relaxation.last.support()

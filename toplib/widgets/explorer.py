@@ -15,6 +15,8 @@ from toplib.widgets.controls import choose
 from toplib.widgets.panel import Job, Panel, View
 from toplib.widgets.parameters import instance_controls, method_controls
 
+_HINT = "margin:-4px 0 2px 103px;line-height:1.2;font-size:85%;opacity:.7"
+
 
 def explore(
     instance: Problem | str | Sequence[Problem | str], methods: str | Sequence[str] | None = None
@@ -26,7 +28,9 @@ def explore(
         methods: The methods on offer, starting with the first. By default, all that apply.
     """
     items = instance if isinstance(instance, list | tuple) else [instance]
-    instances = [datasets.load(item) if isinstance(item, str) else item for item in items]
+    instances: list[Any] = [
+        datasets.load(item) if isinstance(item, str) else item for item in items
+    ]
     if len({type(item) for item in instances}) != 1 or not isinstance(instances[0], Problem):
         raise ValueError("explore needs an instance or its name, or a list of them for one problem")
     usable = sorted(methods_for(instances[0]), key="search".__ne__)
@@ -41,7 +45,9 @@ class Explorer(Panel):
         self.instances = instances
         self.result: Result | None = None
         self.pinned: Result | None = None
-        self._own = {method: method_controls(method) for method in methods}
+        self._own = {
+            method: method_controls(method, isinstance(instances[0], TOP)) for method in methods
+        }
         self._fitted_to, self._cells = 0, dict[int, Any]()
         labels = [(item.name or f"instance {i}", i) for i, item in enumerate(instances)]
         controls = {
@@ -69,7 +75,7 @@ class Explorer(Panel):
         shown += [*self._fields.values(), self.controls["method"]]
         shown += self._own[self.controls["method"].value].values()
         for control in (control for control in shown if id(control) not in self._cells):
-            hint = f"<div style='margin:-4px 0 2px 103px;line-height:1.2;font-size:85%;opacity:.7'>{html.escape(control.tooltip)}</div>"
+            hint = f"<div style='{_HINT}'>{html.escape(control.tooltip)}</div>"
             self._cells[id(control)] = ipw.VBox(
                 [control, ipw.HTML(hint)], layout={"width": "350px"}
             )

@@ -32,7 +32,7 @@ def instance_controls(instance: Problem) -> dict[str, Any]:
     }
 
 
-def method_controls(method: str) -> dict[str, Any]:
+def method_controls(method: str, is_top: bool) -> dict[str, Any]:
     """Controls for the keywords of `solve` that matter to a method."""
 
     def iterations(value: int, low: int, high: int, hint: str) -> dict[str, Any]:
@@ -79,5 +79,31 @@ def method_controls(method: str) -> dict[str, Any]:
                 "alpha": slider(
                     "alpha", 0.8, 0.05, 1.0, 0.05, "A slab's depth over that half-width."
                 ),
+            }
+        case "mip":
+            models = (
+                ["arc", "compact", "edge", "time_indexed", "set_packing"]
+                if is_top
+                else ["two_index"]
+            )
+            return seconds(0.5) | {
+                "formulation": choose("formulation", models, "The model for HiGHS.")
+            }
+        case "bcp":
+            families: list[Any] = [("the pricing's own", True), ("none", False)]
+            families += [(name, name) for name in ("min_cut", "triangle", "subset_row")]
+            return seconds(0.5) | {
+                "pricing": choose(
+                    "pricing", ["ng", "thesis"], "Labelling, or the dynamic programme."
+                ),
+                "cuts": choose("cuts", families, "triangle needs thesis; subset_row needs ng."),
+                "smoothing": slider("smoothing", 0.7, 0.0, 0.95, 0.05, "The weight of past duals."),
+                "incumbent": choose("incumbent", [True, False], "Start from the search's routes."),
+            }
+        case "evolutionary":
+            return iterations(2, 1, 1000, "Generations, of one child each.") | {
+                "k": slider("k", 4, 0, 20, hint="The size of the ellipsoid."),
+                "from_lp": choose("from_lp", [False, True], "Seed the population from the LP."),
+                "population": slider("population", 6, 2, 20, hint="Solutions that are kept."),
             }
     return seconds(0.5)

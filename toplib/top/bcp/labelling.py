@@ -17,7 +17,8 @@ from toplib.validate import Array
 lowest_bit = (
     (lambda x: (int(x) & -int(x)).bit_length() - 1) if config.DISABLE_JIT else trailing_zeros
 )
-ONE, NONE = np.uint64(1), np.uint64(0)
+Bits = np.uint64
+ONE = Bits(1)
 DONE, PAUSED, FULL = range(3)
 BUCKETS = 256  # of time, in the table of a side's best labels
 LABEL = np.dtype(
@@ -67,7 +68,7 @@ class Side(NamedTuple):
 
 
 @kernel
-def penalty_of(rules: Rules, cuts: int) -> float:
+def penalty_of(rules: Rules, cuts: Bits) -> float:
     """The sum of the penalties of some cuts."""
     total = 0.0
     while cuts:
@@ -77,7 +78,7 @@ def penalty_of(rules: Rules, cuts: int) -> float:
 
 
 @kernel
-def carry_memory(rules: Rules, memory: int, i: int, j: int) -> int:
+def carry_memory(rules: Rules, memory: Bits, i: int, j: int) -> Bits:
     """What a path at i still remembers after moving to j."""
     kept = rules.bit[j, i]
     while memory:

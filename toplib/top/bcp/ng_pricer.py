@@ -94,7 +94,7 @@ class NgPricer:
             [0, *_trail(ahead, i, found[i][1])[::-1], *_trail(back, *found[i][2:]), n - 1]
             for i in chosen[:COLUMNS]
         ]
-        return routes, float(best.value.max())
+        return routes, float(best["value"].max())
 
     def useful_arcs(self, prices: Prices, allowed: Array, needed: float, run: Run) -> Array:
         """Reduced-cost fixing: the allowed arcs that lie on some route worth at least `needed`."""

@@ -137,7 +137,7 @@ class Relaxation:
     def _add_columns(
         self, node: Node, master: Master, smoothed: Array | None, exactly: bool
     ) -> tuple[int, Array]:
-        """Price at duals smoothed over the iterations (Neame), and then at the LP's own if need be."""
+        """Price at duals smoothed over the iterations (Neame), then at the LP's own if need be."""
         weight = self.settings.smoothing if smoothed is not None else 0.0
         levels = self.pricer.levels(exactly) if self.settings.exact else (0, 1)
         for level in levels:

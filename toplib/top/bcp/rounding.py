@@ -10,17 +10,14 @@ from toplib.validate import Array, Routes
 
 
 def round_solution(network: Network, routes: Routes, weights: Array) -> Routes:
-    """Feasible routes of nodes. Each in turn is the one with most weight on customers still free."""
+    """Feasible routes of nodes. Each in turn has the most weight on customers still free."""
     top, taken, chosen = network.instance, {0, network.n - 1}, []
     assert isinstance(top, TOP)
     for _ in range(min(top.vehicles, len(routes))):
         rests = [[v for v in dict.fromkeys(route) if v not in taken] for route in routes]
         merits = [weight * network.prizes[rest].sum() for rest, weight in zip(rests, weights)]
-        stops = rests[int(np.argmax(merits))]
-        while stops and not network.fits([0, *stops, network.n - 1]):
-            stops.pop(int(network.prizes[stops].argmin()))
-        chosen.append([0, *stops, network.n - 1])
-        taken.update(stops)
+        chosen.append(network.trimmed([0, *rests[int(np.argmax(merits))], network.n - 1]))
+        taken.update(chosen[-1])
     plan = new_plan(network, min(top.vehicles, network.n), chosen[: network.n])
     local_search(new_graph(network, top.limit), plan)
     return routes_of(plan)

@@ -59,9 +59,8 @@ class CliqueRow:
         """How many of the arcs each route drives."""
         tails, heads = paths[:, :-1], paths[:, 1:]
         times = np.cumsum(self.ticks[tails, heads], axis=1) - self.ticks[tails, heads]
-        return sum(
-            ((times == t) & (tails == i) & (heads == j)).sum(axis=1) for t, i, j in self.arcs
-        )
+        driven = [(times == t) & (tails == i) & (heads == j) for t, i, j in self.arcs]
+        return np.sum(driven, axis=(0, 2))
 
     def charge(self, prices: Prices, dual: float) -> None:
         """Put the dual on those arcs at those times."""

@@ -1,6 +1,6 @@
 """Finding the cuts that an LP solution violates. Each function returns the most violated first."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from itertools import combinations, pairwise, permutations
 
 import numpy as np
@@ -35,7 +35,7 @@ def triangle_cliques(routes: Routes, weights: Array, ticks: Array) -> list[Cliqu
     Any two such arcs share a customer, so both can be driven only if one directly follows the
     other on to the third. Those pairs form chains; the heaviest set without one is a clique.
     """
-    flow: dict[tuple[int, int], Counter[int]] = defaultdict(Counter)  # by arc, then by time
+    flow: dict[tuple[int, int], dict[int, float]] = defaultdict(lambda: defaultdict(float))
     linked = defaultdict(set)
     for route, weight in zip(routes, weights.tolist()):
         time = int(ticks[0, route[1]])
@@ -67,7 +67,7 @@ def _heaviest_clique(
     arcs: dict[TimedArc, float], following: dict[TimedArc, TimedArc]
 ) -> tuple[float, list[TimedArc]]:
     """Go along each chain, keeping the best choice so far and the best without its last arc."""
-    total, clique, followers = 0.0, [], set(following.values())
+    total, clique, followers = 0.0, list[TimedArc](), set(following.values())
     for first in sorted(arcs.keys() - followers):
         best: tuple[float, list[TimedArc]] = (0.0, [])
         without, arc = best, first

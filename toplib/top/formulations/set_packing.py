@@ -20,7 +20,7 @@ def set_packing(top: TOP, run: Run, *, classes: Sequence[tuple[int, float]] | No
     `classes` lists (vehicles, time limit) pairs, as in Butt and Ryan; by default all have Tmax.
     """
     fleet, network = _fleet(top, classes), Network.reachable(top)
-    model, routes = Model(network, run), {}
+    model, routes = Model(network, run), dict[tuple[int, int], list[int]]()
     for k, (_, limit) in enumerate(fleet):
         listing = list_routes(network, limit + TOLERANCE, run)
         sets = None if listing.stopped_by else distinct_sets(listing, run, drop_dominated=False)

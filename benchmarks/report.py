@@ -1,0 +1,116 @@
+"""The figures of docs/benchmarks.md, from data/results/: `python benchmarks/report.py`."""
+
+from decimal import Decimal, getcontext
+from itertools import pairwise
+
+import pandas as pd
+from recompute import DATA, hard_chao
+
+import toplib
+from toplib import datasets
+from toplib.formats.reports import format_table
+
+getcontext().prec = 60
+
+
+def results(name: str) -> pd.DataFrame:
+    """A stored study."""
+    return toplib.load_experiment(DATA / "results" / f"{name}.csv")
+
+
+def by_case(table: pd.DataFrame, column: str) -> dict[str, float]:
+    """A column of an mTSP table, by "instance/salesmen"."""
+    return dict(zip(table.instance + "/" + table.salesmen.astype(str), table[column]))
+
+
+def side_by_side() -> dict[str, pd.DataFrame]:
+    """Each comparison's runs, with the published value and the gap to it."""
+    quoted = by_case(
+        pd.read_csv(DATA / "published" / "two_phase_table4_1.csv"), "best_known_bounded"
+    )
+    minmax = by_case(datasets.reference_table("mtsp_minmax"), "best_known")
+    del quoted["pr76/5"], quoted["pr152/5"]  # they lie under a lower bound
+    known = {
+        "chao": toplib.best_known,
+        "dang": toplib.best_known,
+        "bounded": quoted,
+        "minmax": minmax,
+    }
+    sets = {}
+    for name, values in known.items():
+        runs = results(f"peers_{name}").assign(best=lambda runs, v=values: runs.instance.map(v))
+        gaps = datasets.gap(runs.objective.round(2), runs.best, maximise=name in ("chao", "dang"))
+        sets[name] = runs.assign(gap=gaps).dropna(subset="best")
+    chao, dang = sets["chao"].query("method == 'search'"), sets["dang"]
+    sets["dang"] = dang[dang.method == "search"]
+    sets["dang, every fourth"] = dang[dang.instance.isin(datasets.names("dang")[::4])]
+    sets["chao, not tuned on"] = chao[~chao.instance.isin(hard_chao()[::3])]
+    sets["dang, not tuned on"] = sets["dang"][
+        ~sets["dang"].instance.isin(datasets.names("dang")[2::4])
+    ]
+    return sets
+
+
+def recheck(case: str, routes: list[list[int]], best: float) -> str:
+    """Check routes that beat a published value in 60-digit arithmetic, with no tolerance."""
+    name, _, salesmen = case.partition("/")
+    overrides = {"vehicles": int(salesmen), "objective": "minmax"} if salesmen else {}
+    instance = toplib.load(name, **overrides)
+    value = toplib.check(instance, routes)
+    xy = [[Decimal(repr(v)) for v in point] for point in instance.coords.tolist()]
+    longest = max(
+        sum(
+            ((xy[a][0] - xy[b][0]) ** 2 + (xy[a][1] - xy[b][1]) ** 2).sqrt()
+            for a, b in pairwise(route)
+        )
+        for route in routes
+    )
+    holds = longest < Decimal(repr(best)) if salesmen else longest <= Decimal(repr(instance.tmax))
+    verdict = "holds" if holds else "FAILS"
+    return f"{case}: {value:g} against {best:g} {verdict}; the longest route is {longest:.12f}"
+
+
+def main() -> None:
+    """Print the tables."""
+    sets = side_by_side()
+    rows = [
+        (name, method, len(own), own.gap.count(), round(own.gap.mean(), 3), (own.gap <= 0).sum())
+        for name, runs in sets.items()
+        for method, own in runs.groupby("method")
+    ]
+    columns = ["set", "method", "instances", "valid", "mean gap (%)", "best known reached"]
+    print(format_table(pd.DataFrame(rows, columns=columns), "md"))
+    for name in ("chao", "dang", "minmax"):
+        for row in sets[name].query("gap < 0").itertuples():
+            print(recheck(row.instance, row.solution, row.best))
+
+    unseen = results("peers_unseen").pivot(index="instance", columns="method", values="objective")
+    lead = 100 * (unseen.search / unseen.pyvrp - 1)
+    print(
+        f"\nUnseen: level or ahead on {(lead >= 0).sum()} of {len(lead)}, by {lead.mean():.1f}%\n"
+    )
+    columns = ["instance", "method", "iterations", "time_limit", "objective", "seconds", "peak_mb"]
+    print(format_table(results("scale")[columns].round(1), "md"))
+
+    listing = results("backtracking").query("variant == 'fc'")
+    print(
+        "Backtracking, seconds for all rows:",
+        listing.groupby("combine").seconds.sum().round(2).to_dict(),
+    )
+    protocol = results("grasp_protocol")
+    share = (
+        (protocol.objective >= protocol.instance.map(toplib.best_known))
+        .groupby(protocol.instance)
+        .mean()
+    )
+    minutes = protocol.seconds.sum() / 60
+    print(f"GRASP: {(share > 0).sum()} reached, {(share == 1).sum()} always, {minutes:.1f} min")
+    two_phase = results("two_phase").query("method == 'two_phase'").set_index("instance")
+    print(f"Two-phase on pr1002: {two_phase.seconds['pr1002/5']:.1f} s")
+    final = results("bcp_chao").sort_values("time_limit").groupby("instance").last()
+    print("Branch-cut-and-price:", final.groupby(["time_limit", "status"]).size().to_dict())
+    print("mTSP proofs:", *results("mtsp_exact").query("status == 'optimal'").instance)
+
+
+if __name__ == "__main__":
+    main()

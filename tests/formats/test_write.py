@@ -1,0 +1,125 @@
+import csv
+import json
+import os
+
+import pandas as pd
+import pytest
+from hypothesis import given
+from support import INPUTS, ROOT, seeds, small_mtsp, small_top
+
+import toplib
+from toplib import plots
+from toplib.formats.reports import format_table
+
+NAMES = ["=1+1", "$x_1$ & $", "<b>a|b</b>", "_under"]
+AWKWARD = toplib.TOP(
+    [(0, 0), (1, 0), (1, 1), (0, 1)], [0, 1, 1, 0], 1, 9, names=NAMES, name=r"$\bad{$"
+)
+
+
+@given(seeds)
+def test_a_saved_result_comes_back_whole(tmp_path, seed):
+    instance = (small_top if seed % 3 else small_mtsp)(seed)
+    result = toplib.solve(instance, seed=seed, iterations=200)
+    result.save(tmp_path / "r.json")
+    loaded = toplib.load_result(tmp_path / "r.json")
+    for field in (
+        "instance",
+        "routes",
+        "objective",
+        "status",
+        "bound",
+        "options",
+        "seed",
+        "stats",
+        "log",
+    ):
+        assert getattr(loaded, field) == getattr(result, field)
+    assert (
+        toplib.solve(instance, loaded.method, seed=loaded.seed, **loaded.options).routes
+        == result.routes
+    )
+
+
+def test_format_1_opens():
+    result = toplib.load_result(INPUTS / "result_v1.json")
+    assert (result.objective, result.status, result.instance.names[1]) == (100, "optimal", "Café")
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"objective": 101}, "gives the objective"),
+        ({"routes": [[0, 6, 8]]}, "over tmax"),
+        ({"bound": 120}, "bound 120 does not fit"),
+        ({"version": 2}, "upgrade toplib"),
+        ({"instance": {}}, "missing"),
+    ],
+)
+def test_an_edited_result_is_refused(tmp_path, change, message):
+    saved = json.loads((INPUTS / "result_v1.json").read_text("utf-8"))
+    (tmp_path / "r.json").write_text(json.dumps(saved | change))
+    with pytest.raises(ValueError, match=f"r.json: .*{message}"):
+        toplib.load_result(tmp_path / "r.json")
+
+
+def test_a_failed_save_keeps_the_old_file(tmp_path, monkeypatch):
+    def full_disk(_):
+        raise OSError(28, "No space left on device")
+
+    (path := tmp_path / "r.json").write_text("old")
+    monkeypatch.setattr(os, "fsync", full_disk)
+    with pytest.raises(OSError, match=r"r\.json"):
+        toplib.solve(AWKWARD).save(path)
+    assert path.read_text() == "old" and list(tmp_path.iterdir()) == [path]
+
+
+def test_geojson_and_tours(tmp_path):
+    trip = toplib.read(ROOT / "data" / "examples" / "iberia.csv", vehicles=2, tmax=900, end="start")
+    result = toplib.solve(trip)
+    for suffix in ("geojson", "tour"):
+        result.save(tmp_path / f"r.{suffix}")
+    features = json.loads((tmp_path / "r.geojson").read_text())["features"]
+    assert (
+        features[0]["geometry"]["coordinates"][0] == [-3.7, 40.42] and len(features) == 2 + trip.n
+    )
+    assert toplib.read_tours(tmp_path / "r.tour") == [route[:-1] for route in result.routes]
+    with pytest.raises(ValueError, match="latitudes"):
+        toplib.solve(AWKWARD).save(tmp_path / "flat.geojson")
+
+
+def test_names_stay_text_in_tables(tmp_path):
+    toplib.solve(AWKWARD).save(tmp_path / "r.csv")
+    rows = list(csv.DictReader((tmp_path / "r.csv").read_text().splitlines()))
+    assert rows[0]["name"] == "'=1+1" and float(rows[-1]["distance"]) == 3
+    frame = pd.DataFrame({"name_1": NAMES, "value": [-1.5, 2, None, 1e6]})
+    assert ",-1.5\r\n" in format_table(frame, "csv")
+    assert r"| \<b\>a\|b\</b\> |  |" in format_table(frame, "md")
+    latex = format_table(frame, "tex")
+    assert r"\$x\_1\$ \& \$ & 2 \\" in latex and r"\toprule" in latex and "1000000" in latex
+
+
+@pytest.mark.parametrize("style", ["screen", "print"])
+@pytest.mark.parametrize(
+    ("kind", "magic"), [("png", b"\x89PNG"), ("pdf", b"%PDF"), ("svg", b"<?xml")]
+)
+def test_figures_are_repeatable_and_names_stay_text(tmp_path, style, kind, magic):
+    contents = []
+    for _ in range(2):
+        with plots.style(style):
+            plots.save_figure(
+                toplib.solve(AWKWARD).plot(plots.panels()[1]), tmp_path / f"map.{kind}"
+            )
+        contents.append((tmp_path / f"map.{kind}").read_bytes())
+    assert contents[0] == contents[1] and contents[0].startswith(magic)
+
+
+def test_maps():
+    with plots.style("print"):
+        ax = toplib.solve(toplib.load("old_town")).plot(plots.panels()[1])
+    assert ax.figure.get_figwidth() == 3.4 and len({line.get_linestyle() for line in ax.lines}) == 2
+    north = toplib.MTSP([(0, 59), (2, 61)], metric="great_circle")
+    assert plots.plot_instance(north, plots.panels()[1]).get_aspect() == pytest.approx(2)
+    times_only = toplib.MTSP(None, matrix=AWKWARD.distances)
+    (line,) = toplib.solve(times_only).plot(plots.panels()[1]).lines
+    assert toplib.check(toplib.MTSP(line.get_xydata()[:-1]), [[0, 1, 2, 3, 0]]) == pytest.approx(4)

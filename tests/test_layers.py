@@ -1,0 +1,33 @@
+"""Imports point one way; see docs/architecture.md."""
+
+import ast
+
+from support import ROOT
+
+LAYERS = [
+    "version validate metrics problems checker network result",
+    "formats datasets",
+    "compiler rng run features exact top mtsp search",
+    "solver experiments",
+    "plots scenes teaching",
+    "widgets notebook course cli __main__ __init__",
+]
+LEVEL = {name: level for level, names in enumerate(LAYERS) for name in names.split()}
+CONVENIENCES = {("result", "plots"), ("result", "formats")}  # Result.plot and Result.save
+
+
+def imports():
+    for path in (ROOT / "toplib").rglob("*.py"):
+        own = path.relative_to(ROOT / "toplib").parts[0].removesuffix(".py")
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.module.split(".")[0] == "toplib":
+                targets = node.module.split(".")[1:2] or [alias.name for alias in node.names]
+                yield from ((own, target) for target in targets)
+
+
+def test_no_import_points_up():
+    assert {(a, b) for a, b in imports() if LEVEL[b] > LEVEL[a]} == CONVENIENCES
+
+
+def test_no_algorithm_can_see_a_best_known_value():
+    assert not [a for a, b in imports() if LEVEL[a] == 2 and b == "datasets"]

@@ -1,0 +1,161 @@
+"""Results out as JSON, CSV, GeoJSON or TSPLIB tours, and back in from JSON."""
+
+import json
+import math
+from collections.abc import Callable
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from toplib import metrics, validate
+from toplib.formats.reports import save_table
+from toplib.formats.text import FormatError, decode, write_atomically
+from toplib.problems import MTSP, TOP, Problem
+from toplib.result import Result
+from toplib.version import __version__
+
+FORMAT, VERSION = "toplib-result", 1
+_FIELDS = (
+    "routes",
+    "status",
+    "bound",
+    "method",
+    "options",
+    "seed",
+    "seconds",
+    "message",
+    "stats",
+    "log",
+)
+Place = str | PathLike[str]
+
+
+def save_result(result: Result, path: Place) -> None:
+    """Write a result in the format that the suffix names."""
+    writer_for(result.instance, path)(result, path)
+
+
+def writer_for(instance: Problem, path: Place) -> Callable[[Result, Place], None]:
+    """The function that writes a result of this instance to this path, if there is one."""
+    writers: dict[str, Callable[[Result, Place], None]] = {
+        ".json": lambda result, path: write_atomically(path, to_json(result) + "\n"),
+        ".csv": lambda result, path: save_table(result.to_frame(), path),
+        ".geojson": lambda result, path: write_atomically(path, _dumps(_geojson(result)) + "\n"),
+        ".tour": lambda result, path: write_atomically(path, _tours(result)),
+    }
+    suffix = validate.choice(f"the suffix of {Path(path).name}", Path(path).suffix.lower(), writers)
+    geographic = instance.coords is not None and instance.metric in ("great_circle", "geo")
+    if suffix == ".geojson" and not geographic:
+        raise ValueError(
+            "GeoJSON needs latitudes and longitudes, which this instance does not have"
+        )
+    return writers[suffix]
+
+
+def to_json(result: Result) -> str:
+    """A result with its whole instance, so that it can be checked again anywhere."""
+    head = {"format": FORMAT, "version": VERSION, "toplib": __version__}
+    answer = {"objective": result.objective, "lengths": result.lengths}
+    instance = {"problem": type(result.instance).__name__} | result.instance.fields()
+    return _dumps(
+        head | answer | {key: getattr(result, key) for key in _FIELDS} | {"instance": instance}
+    )
+
+
+def load_result(path: Place) -> Result:
+    """Read a result that `Result.save` wrote as .json, and check its routes and figures again."""
+    source = Path(path).name
+    try:
+        saved = json.loads(decode(Path(path).expanduser().read_bytes(), source))
+    except OSError as error:
+        raise FormatError(str(path), f"cannot be read: {error.strerror}") from error
+    except json.JSONDecodeError as error:
+        raise FormatError(source, f"this is not whole JSON: {error.msg}", error.lineno) from None
+    if not isinstance(saved, dict) or saved.get("format") != FORMAT:
+        raise FormatError(source, "this is not a result saved by toplib")
+    if saved.get("version") != VERSION:
+        cause = f"its format version is {saved.get('version')!r}, and this toplib reads {VERSION}"
+        raise FormatError(source, f"{cause}; upgrade toplib")
+    try:
+        fields = dict(saved["instance"])
+        kind = {"TOP": TOP, "MTSP": MTSP}[fields.pop("problem")]
+        result = Result(kind(**fields), **{key: saved[key] for key in _FIELDS})
+        _recheck(result, saved["objective"], saved["lengths"])
+    except KeyError as error:
+        raise FormatError(source, f"the entry {error} is missing or unknown") from None
+    except (TypeError, ValueError) as error:
+        raise FormatError(source, f"it does not pass the check: {error}") from None
+    return result
+
+
+def _recheck(result: Result, objective: float, lengths: list[float]) -> None:
+    for name, stored, true in (
+        ("objective", [objective], [result.objective]),
+        ("lengths", lengths, result.lengths),
+    ):
+        if len(stored) != len(true) or not all(map(math.isclose, stored, true)):
+            raise ValueError(f"it gives the {name} {stored}, but its routes give {true}")
+    bound, sign = result.bound, 1 if isinstance(result.instance, TOP) else -1
+    met = bound is not None and math.isclose(bound, objective)
+    if not met and (
+        result.status == "optimal" or (bound is not None and sign * (bound - objective) < 0)
+    ):
+        raise ValueError(
+            f"the bound {bound} does not fit a {result.status} objective of {objective}"
+        )
+
+
+def _dumps(document: dict[str, Any]) -> str:
+    """Strict JSON with one top-level entry a line."""
+    entries = (
+        f" {json.dumps(key)}: {json.dumps(_plain(v), allow_nan=False)}"
+        for key, v in document.items()
+    )
+    return "{\n" + ",\n".join(entries) + "\n}"
+
+
+def _plain(value: Any) -> Any:
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | set | frozenset):
+        return [_plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _geojson(result: Result) -> dict[str, Any]:
+    """A line for each route and a point for each place, in (longitude, latitude)."""
+    instance = result.instance
+    places = metrics.geo_degrees(instance.coords) if instance.metric == "geo" else instance.coords
+    places = [[x if abs(x) <= 180 else x - math.copysign(360, x), y] for x, y in places.tolist()]
+    route_of = {point: r for r, stops in enumerate(result.stops) for point in stops}
+
+    def feature(kind: str, coordinates: Any, **properties: Any) -> dict[str, Any]:
+        geometry = {"type": kind, "coordinates": coordinates}
+        return {"type": "Feature", "geometry": geometry, "properties": properties}
+
+    features = [
+        feature("LineString", [places[point] for point in route], route=r, length=length)
+        for r, (route, length) in enumerate(zip(result.routes, result.lengths))
+        if len(route) > 1
+    ]
+    for point, place in enumerate(places):
+        score = {"score": instance.scores[point]} if isinstance(instance, TOP) else {}
+        name = instance.label(point)
+        features.append(
+            feature("Point", place, point=point, name=name, route=route_of.get(point), **score)
+        )
+    return {"type": "FeatureCollection", "features": features}
+
+
+def _tours(result: Result) -> str:
+    """Each route as a list of 1-based nodes that ends with -1. A closed one is a cycle."""
+    instance = result.instance
+    name = " ".join(instance.name.split()) or "routes"
+    lines = [f"NAME : {name}.tour", f"COMMENT : {result.summary()}", "TYPE : TOUR"]
+    lines += [f"DIMENSION : {instance.n}", "TOUR_SECTION"]
+    for route in result.routes:
+        nodes = route[:-1] if instance.terminal == instance.start else route
+        lines += [*(str(point + 1) for point in nodes), "-1"]
+    return "\n".join([*lines, *(["-1"] if len(result.routes) != 1 else []), "EOF", ""])

@@ -1,0 +1,170 @@
+"""Rows of cells from CSV, TSV, xlsx or a DataFrame, and the numbers that they spell."""
+
+import csv
+import io
+import math
+import re
+import unicodedata
+import warnings
+from collections.abc import Iterator
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any, NamedTuple
+
+from toplib.formats.text import FormatError, parse_number
+
+_TWO_WAYS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1.234 and 1,234
+
+
+class Row(NamedTuple):
+    """A row that is not blank. A cell is text, which may be empty, or a finite number."""
+
+    number: int
+    cells: list[Any]
+
+    def cell(self, column: int) -> Any:
+        """A cell, which is empty beyond the row's end."""
+        return self.cells[column] if column < len(self.cells) else ""
+
+
+@dataclass
+class Sheet:
+    """Rows, where they come from, and the separator between their cells, if they had one."""
+
+    source: str
+    rows: list[Row]
+    separator: str = ""
+
+    def error(self, row: Row, cause: str) -> FormatError:
+        """An error at a row."""
+        if self.source == "DataFrame":
+            return FormatError(
+                f"DataFrame, row {row.number}" if row.number >= 0 else "DataFrame", cause
+            )
+        return FormatError(self.source, cause, row.number)
+
+    def numbers(self, cells: list[tuple[Row, str, Any]], decimal: str | None) -> list[float]:
+        """The values of cells, given with their rows and their columns' names.
+
+        The decimal mark is `decimal`, or else the one that these cells show. If none does, 1.234
+        and 1,234 are read as the separator's convention has it, or refused.
+        """
+        shown = {_decimal_mark(cell) for _, _, cell in cells if isinstance(cell, str)} - {None}
+        usual = "," if self.separator == ";" else "."
+        values = []
+        for row, column, cell in cells:
+            if isinstance(cell, str):
+                if not cell:
+                    raise self.error(row, f"column {column!r} has no value")
+                mark = (
+                    decimal
+                    or _decimal_mark(cell)
+                    or (next(iter(shown)) if len(shown) == 1 else None)
+                )
+                if mark is None and _TWO_WAYS.fullmatch(cell) and (shown or usual not in cell):
+                    raise self.error(
+                        row,
+                        f"{cell!r} in column {column!r} may have a decimal or a thousands mark; "
+                        "pass decimal='.' or decimal=','",
+                    )
+                if (value := spell(cell, mark or usual)) is None:
+                    raise self.error(
+                        row, f"column {column!r} holds {cell!r}, which is not a number"
+                    )
+            values.append(value if isinstance(cell, str) else cell)
+        return values  # type: ignore[return-value]
+
+
+def spell(text: str, decimal: str) -> float | None:
+    """A number with this decimal mark, and perhaps groups of thousands; None if it is not one."""
+    text, other = text.removesuffix("°").replace("\u2212", "-"), ",."[decimal == ","]
+    grouped = re.match(
+        rf"[+-]?[1-9]\d{{0,2}}([\s'’{other}])\d{{3}}(\1\d{{3}})*(?=$|[{decimal}])", text
+    )
+    if grouped:
+        text = text.replace(grouped[1], "")
+    return None if other in text else parse_number(text.replace(",", "."))
+
+
+def is_number(cell: Any) -> bool:
+    """Whether a cell is a number under either decimal mark."""
+    return not isinstance(cell, str) or any(spell(cell, mark) is not None for mark in ".,")
+
+
+def as_text(cell: Any) -> str:
+    """A cell as a label."""
+    return cell if isinstance(cell, str) else f"{cell:.15g}"
+
+
+def _decimal_mark(text: str) -> str | None:
+    """The only decimal mark under which the text is a number, if there is just one."""
+    marks = [mark for mark in ".," if spell(text, mark) is not None]
+    return marks[0] if len(marks) == 1 else None
+
+
+def _row(number: int, values: Any) -> Iterator[Row]:
+    cells = [_cell(value) for value in values]
+    while cells and cells[-1] == "":
+        cells.pop()
+    if cells:
+        yield Row(number, cells)
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value):
+        return float(value)
+    text = "" if value is None else str(value).replace("\u200b", "").strip()
+    return unicodedata.normalize("NFC", text)
+
+
+def from_text(text: str, source: str) -> Iterator[Sheet]:
+    """The text under each separator that it holds; the caller takes the one that makes sense."""
+    csv.field_size_limit(2**31 - 1)
+    for separator in (mark for mark in "\t;,| " if mark in text):
+        spaced = separator == " "
+        lines = [line.strip(" ") + "\n" for line in text.split("\n")]
+        reader = csv.reader(
+            lines, delimiter=separator, skipinitialspace=spaced or separator != "\t"
+        )
+        rows, number = list[Row](), 1
+        for values in reader:
+            if any(
+                value.count("\n") > 2 or value.endswith("\n") for value in values
+            ) and reader.line_num == len(lines):
+                raise FormatError(source, "a quotation mark opens here and is never closed", number)
+            rows += _row(number, values)
+            number = reader.line_num + 1
+        yield Sheet(source, rows, separator)
+
+
+def from_workbook(data: bytes, source: str, name: str | int | None) -> list[Sheet]:
+    """All sheets of an .xlsx file, or one by its name or its 0-based index."""
+    import openpyxl
+
+    try:
+        with warnings.catch_warnings(action="ignore"):  # about styles, which we do not read
+            tabs = openpyxl.load_workbook(io.BytesIO(data), data_only=True).worksheets
+    except Exception as error:  # damaged archives fail in many ways
+        raise FormatError(source, f"this is not a readable .xlsx workbook ({error})") from None
+    chosen = [tab for i, tab in enumerate(tabs) if name in (None, i, tab.title)]
+    if not chosen:
+        raise FormatError(source, f"there is no sheet {name!r}, only {[tab.title for tab in tabs]}")
+    return [
+        Sheet(
+            f"{source}, sheet {tab.title!r}",
+            [row for i, values in enumerate(tab.values, 1) for row in _row(i, values)],
+        )
+        for tab in chosen
+    ]
+
+
+def from_frame(frame: Any) -> Sheet:
+    """A DataFrame, its rows numbered from 0. An index of labels becomes the first column."""
+    index, columns = frame.index, list(frame.columns)
+    if any(index.names) or index.dtype.kind not in "iu" or set(index) == set(columns):
+        frame = frame.reset_index(
+            names=[name or "name" for name in index.names], allow_duplicates=True
+        )
+    values = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
+    rows = [row for i, cells in enumerate([frame.columns, *values], -1) for row in _row(i, cells)]
+    return Sheet("DataFrame", rows)

@@ -1,0 +1,144 @@
+"""From a user's own file to saved routes, without code."""
+
+import os
+import warnings
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import ipywidgets as ipw
+import numpy as np
+
+from toplib.formats import FormatError, read
+from toplib.network import Network
+from toplib.plots import panels, plot_result
+from toplib.problems import TOP, Problem
+from toplib.result import Result
+from toplib.solver import solve
+from toplib.widgets.controls import choose, slider
+from toplib.widgets.panel import Job, Panel, View, free_path
+
+
+class Workbench(Panel):
+    """Upload a file or pick one from `folder`, set the fleet and the budget, and save."""
+
+    def __init__(self, folder: str | PathLike[str] = ".") -> None:
+        suffixes = (".csv", ".tsv", ".xlsx", ".txt", ".tsp", ".atsp")
+        paths = sorted(path for path in Path(folder).iterdir() if path.suffix.lower() in suffixes)
+        self.sources: dict[str, Any] = {path.name: path for path in paths}
+        self.result: Result | None = None
+        self._opened: Any = None
+        self._instance: Problem | ValueError = ValueError("upload a file")
+        self.upload = ipw.FileUpload(description="Upload a file", layout={"width": "150px"})
+        self.upload.observe(self._receive, "value")
+        super().__init__(
+            self._solve,
+            file=choose("file", list(self.sources)),
+            vehicles=slider("vehicles", 2, 1, 10),
+            tmax=slider("tmax", 1.0, 0.0, 2.0, 0.1),
+            end=choose("routes end at", ["start", "last", "anywhere"]),
+            iterations=slider("iterations", 20_000, 1000, 10**7, None),
+        )
+        self.toolbar.children += (self.button("Save routes", self.save_routes),)
+
+    def _receive(self, _: Any) -> None:
+        for entry in self.upload.value:
+            self.sources[entry["name"]] = {
+                "name": entry["name"],
+                "content": bytes(entry["content"]),
+            }
+            self._muted = True
+            self.controls["file"].options, self.controls["file"].value = (
+                list(self.sources),
+                entry["name"],
+            )
+            self._muted = False
+            self.refresh()
+
+    def arrange(self) -> None:
+        """Read a newly chosen file, and fit the controls to it."""
+        source, controls = self.sources.get(self.controls["file"].value), self.controls
+        if source is not self._opened:
+            self._opened = source
+            try:
+                self._instance = _open(source)
+                self._fit(self._instance)
+            except ValueError as error:
+                self._instance = error
+        is_top = isinstance(self._instance, TOP)
+        self.settings.children = [
+            self.upload,
+            *(c for k, c in controls.items() if is_top or k != "tmax"),
+        ]
+
+    def _fit(self, instance: Problem) -> None:
+        vehicles, tmax, end = (self.controls[key] for key in ("vehicles", "tmax", "end"))
+        vehicles.max = max(10, instance.vehicles)
+        vehicles.value = instance.vehicles if instance.vehicles > 1 else min(2, instance.n - 1)
+        end.options = (
+            ["start", "last", "anywhere"] if isinstance(instance, TOP) else ["start", "anywhere"]
+        )
+        end.value = "last" if isinstance(instance, TOP) and instance.scores[-1] == 0 else "start"
+        if isinstance(instance, TOP):
+            network = Network.of(instance.replace(end=end.value))
+            farthest = float(f"{(network.from_start + network.to_end).max():.2g}") or 1.0
+            tmax.max, tmax.step = 4 * max(farthest, instance.tmax), float(f"{farthest / 50:.0e}")
+            tmax.value = instance.tmax or farthest
+
+    def _solve(
+        self, job: Job, file: str, vehicles: int, tmax: float, end: str, iterations: float
+    ) -> View:
+        self.result = None
+        if isinstance(self._instance, ValueError):
+            return View(None, str(self._instance))
+        is_top, budget = isinstance(self._instance, TOP), int(float(f"{iterations:.2g}"))
+        chosen = {"vehicles": vehicles, "end": end} | ({"tmax": round(tmax, 9)} if is_top else {})
+        instance = self._instance.replace(**chosen)
+        self.result = result = solve(instance, iterations=budget, **job._asdict())
+        fleets = range(max(vehicles - 2, 1), min(vehicles + 2, instance.n - 1) + 1)
+        sweeps: dict[str, Any] = {"tmax": tmax * np.linspace(0.5, 1.5, 5)} if is_top else {}
+        figure, axes = panels(1, 2 + is_top, height=1.2 if is_top else 0.9)
+        plot_result(
+            result, axes[0], labels=False if is_top and instance.n > 12 else None
+        ).set_title(result.summary())
+        for ax, (key, values) in zip(axes[1:], (sweeps | {"vehicles": fleets}).items()):
+            variants = [instance.replace(**{key: value}) for value in values]
+            results = [
+                result if v == instance else solve(v, iterations=budget // 4, stop=job.stop)
+                for v in variants
+            ]
+            ax.plot(values, [each.objective for each in results], "o-")
+            ax.plot(chosen[key], result.objective, "o", ms=12, mfc="none", color="black")
+            ax.set(
+                xlabel=key,
+                ylabel=result.measure,
+                xticks=values if key == "vehicles" else values[::2],
+            )
+        arguments = ", ".join(f"{key}={value!r}" for key, value in chosen.items())
+        path = os.path.relpath(source) if isinstance(source := self.sources[file], Path) else file
+        code = f"toplib.solve(toplib.read({path!r}, {arguments}), iterations={budget})"
+        return View(figure, repr(result), code)
+
+    def save_routes(self, folder: str = "saved") -> None:
+        """Write the result on show as JSON and as CSV."""
+        if (result := self.result) is None:
+            self.note.value = "There are no routes to save."
+            return
+        paths = [free_path(folder, "routes", suffix) for suffix in ("json", "csv")]
+        try:
+            for path in paths:
+                result.save(path)
+            self.note.value = f"Saved {paths[0]} and {paths[1]}"
+        except OSError as error:
+            self.note.value = f"Could not save {error.filename}: {error.strerror}."
+
+
+def _open(source: Any) -> Problem:
+    """Read a file that may lack a Tmax, which the slider then supplies."""
+    with warnings.catch_warnings(action="ignore"):  # about the end, which has a control here
+        try:
+            return read(source)
+        except FormatError as error:
+            if "needs tmax=" not in str(error):
+                raise
+            return read(source, tmax=0)

@@ -33,6 +33,7 @@ class Model(NamedTuple):
     limit: int = 2**50
     stop_range: tuple[int, int] | None = None
     minmax: bool = False
+    first_routes: Routes | None = None
 
 
 def solve(instance: Problem, method: str, seed: int = 0, **options: Any) -> toplib.Result:
@@ -70,7 +71,10 @@ def _model(network: Network) -> Model:
     whole = np.ceil(travel * scale - 1e-7).astype(np.int64)
     if isinstance(instance, toplib.MTSP):
         minmax = instance.objective == "minmax"
-        return Model(whole, instance.vehicles, stop_range=instance.stop_range, minmax=minmax)
+        # Left to itself, OR-Tools starts min-max from one long tour, and 10 s do not balance that.
+        first = toplib.solve(instance, iterations=1).stops if minmax else None
+        first = first and [network.to_nodes(stops)[1:-1] for stops in first]
+        return Model(whole, instance.vehicles, None, 2**50, instance.stop_range, minmax, first)
     worth = PRIZE_IN_NEIGHBOURS * NEIGHBOUR_UNITS / network.prizes[1:-1].mean()
     prizes = np.rint(network.prizes * worth).astype(np.int64)
     return Model(whole, instance.vehicles, prizes, int(instance.tmax * scale))
@@ -138,7 +142,13 @@ def _ortools(model: Model, time_limit: float) -> tuple[Routes, float]:
     settings.local_search_metaheuristic = guided
     settings.time_limit.FromMilliseconds(int(1000 * time_limit))
     began = time.perf_counter()
-    solution = routing.SolveWithParameters(settings)
+    if model.first_routes:
+        routing.CloseModelWithParameters(settings)
+        indices = [[nodes.NodeToIndex(node) for node in route] for route in model.first_routes]
+        start = routing.ReadAssignmentFromRoutes(indices, True)
+        solution = routing.SolveFromAssignmentWithParameters(start, settings)
+    else:
+        solution = routing.SolveWithParameters(settings)
     seconds = time.perf_counter() - began
     if solution is None:
         raise ValueError("OR-Tools found no solution")

@@ -17,7 +17,9 @@ def find_start(sheet: Sheet) -> int | None:
         if len(row.cells) < 2 or not below:
             continue
         titled = not any(map(is_number, row.cells)) and len(row.cells) == len(below)
-        if _label_column(row, below) is not None or _zero_diagonal(below if titled else [row, *below]):
+        if _label_column(row, below) is not None or _zero_diagonal(
+            below if titled else [row, *below]
+        ):
             return at
     return None
 
@@ -64,8 +66,12 @@ def parse(sheet: Sheet, at: int, chosen: Columns, decimal: str | None) -> dict[s
             if labels.count(key) != 1 or keys.count(key) != 1:
                 raise sheet.error(row, f"{name!r} must name exactly one row and one column")
         places = [labels.index(key) for key in keys]
-        rest = Row(first.number, ["" if i in (own, *places) else c for i, c in enumerate(first.cells)])
-        extras = {role: column_of(sheet, rest, role, chosen) for role in ("scores", "service_times")}
+        rest = Row(
+            first.number, ["" if i in (own, *places) else c for i, c in enumerate(first.cells)]
+        )
+        extras = {
+            role: column_of(sheet, rest, role, chosen) for role in ("scores", "service_times")
+        }
         known = {i for role in extras for i in matches(rest, role, {})} | set(extras.values())
         for i, label in enumerate(rest.cells):
             if label != "" and i not in known and all(is_number(row.cell(i)) for row in rows):

@@ -51,28 +51,20 @@ class Sheet:
         """
         shown = {_decimal_mark(cell) for _, _, cell in cells if isinstance(cell, str)} - {None}
         usual = "," if self.separator == ";" else "."
-        values = []
-        for row, column, cell in cells:
-            if isinstance(cell, str):
-                if not cell:
-                    raise self.error(row, f"column {column!r} has no value")
-                mark = (
-                    decimal
-                    or _decimal_mark(cell)
-                    or (next(iter(shown)) if len(shown) == 1 else None)
-                )
-                if mark is None and _TWO_WAYS.fullmatch(cell) and (shown or usual not in cell):
-                    raise self.error(
-                        row,
-                        f"{cell!r} in column {column!r} may have a decimal or a thousands mark; "
-                        "pass decimal='.' or decimal=','",
-                    )
-                if (value := spell(cell, mark or usual)) is None:
-                    raise self.error(
-                        row, f"column {column!r} holds {cell!r}, which is not a number"
-                    )
-            values.append(value if isinstance(cell, str) else cell)
-        return values  # type: ignore[return-value]
+        only = next(iter(shown)) if len(shown) == 1 else None
+
+        def value_of(row: Row, column: str, text: str) -> float:
+            if not text:
+                raise self.error(row, f"column {column!r} has no value")
+            mark = decimal or _decimal_mark(text) or only
+            if mark is None and _TWO_WAYS.fullmatch(text) and (shown or usual not in text):
+                doubt = f"{text!r} in column {column!r} may have a decimal or a thousands mark"
+                raise self.error(row, f"{doubt}; pass decimal='.' or decimal=','")
+            if (value := spell(text, mark or usual)) is None:
+                raise self.error(row, f"column {column!r} holds {text!r}, which is not a number")
+            return value
+
+        return [value_of(r, name, c) if isinstance(c, str) else c for r, name, c in cells]
 
 
 def spell(text: str, decimal: str) -> float | None:
@@ -121,11 +113,8 @@ def from_text(text: str, source: str) -> Iterator[Sheet]:
     """The text under each separator that it holds; the caller takes the one that makes sense."""
     csv.field_size_limit(2**31 - 1)
     for separator in (mark for mark in "\t;,| " if mark in text):
-        spaced = separator == " "
         lines = [line.strip(" ") + "\n" for line in text.split("\n")]
-        reader = csv.reader(
-            lines, delimiter=separator, skipinitialspace=spaced or separator != "\t"
-        )
+        reader = csv.reader(lines, delimiter=separator, skipinitialspace=separator != "\t")
         rows, number = list[Row](), 1
         for values in reader:
             if any(

@@ -80,13 +80,17 @@ def decode(data: bytes, source: str, encoding: str | None = None) -> str:
         except UnicodeDecodeError as error:
             line = data[: error.start].count(b"\n") + 1
             rest = data.decode(candidate, "replace")
-            if sum(not char.isascii() for char in rest) > 2 * rest.count("\ufffd") + 1:
-                cause = f"byte {data[error.start]:#x} is damaged in text that is otherwise {candidate}"
+            if sum(not char.isascii() for char in rest) > 2 * rest.count("\ufffd"):
+                cause = (
+                    f"byte {data[error.start]:#x} is damaged in text that is otherwise {candidate}"
+                )
                 raise FormatError(source, cause, line) from None
             continue
         if "\0" in text.rstrip("\0"):
             line = text[: text.index("\0")].count("\n") + 1
-            raise FormatError(source, "a NUL character; this is not text or an .xlsx workbook", line)
+            raise FormatError(
+                source, "a NUL character; this is not text or an .xlsx workbook", line
+            )
         return re.sub(r"\r*\n|\r", "\n", text.replace("\ufeff", "").rstrip("\0\x1a"))
     cause = f"the text is not {' or '.join(candidates)}; save it as UTF-8, or pass encoding="
     raise FormatError(source, cause, line)

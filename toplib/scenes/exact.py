@@ -34,7 +34,7 @@ def plot_fractional(instance: Problem, arcs: dict[tuple[int, int], float], ax: A
 
 
 def violated_min_cut(top: TOP) -> Scene:
-    """The root LP of the thesis's column generation, with its most violated min-cut ringed."""
+    """The root LP of the thesis's column generation, with its largest violated min-cut ringed."""
     network = Network.reachable(top)
     tree = Tree(Proof(network), Run(), Settings(cuts=(), pricing="thesis"), [], [])
     tree.explore(most_nodes=1)
@@ -42,12 +42,12 @@ def violated_min_cut(top: TOP) -> Scene:
     cuts = min_cuts(master.flow()) if master else []
     if not master or not cuts:
         raise ValueError("This LP solution violates no min-cut inequality.")
-    flow, weights = master.flow(), cuts[0].weights
+    flow, weights = master.flow(), max((cut.weights for cut in cuts), key=lambda weights: weights[0].sum())
     member = int(weights.min(axis=0).argmin())
     inside = np.flatnonzero((weights[0] == 1) | (np.arange(network.n) == member))
     visits = flow[:, member].sum()
     caption = f"Routes enter the ringed set {visits + (weights * flow).sum():.2f} times"
-    caption += f", yet visit its member {top.label(network.points[member])} {visits:.2f} times"
+    caption += f", yet make {visits:.2f} visits to one of its points"
 
     def draw(ax: Axes) -> None:
         plot_fractional(top, network.weighted_arcs(flow), ax)

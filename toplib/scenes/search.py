@@ -27,6 +27,7 @@ def ruin_and_repair(
     if search.network.n == 2:
         raise ValueError("No point can be visited, so there is nothing to ruin.")
     chain, _ = search.new_chain(0, founder=True)
+    chain.prices.per_excess *= 20  # so short a warm-up leaves no time for the fine to settle
     chain.cool(Run(iterations=warm_up), chain.tuning.warm, -math.inf, by_clock=False)
     trial, kept, prices, work = chain.trial, chain.kept, chain.prices, chain.work
     step, scenes = (chain.space, trial, prices, chain.tuning), []
@@ -43,7 +44,7 @@ def ruin_and_repair(
         before, centre = cost(prices, kept), pick_centre(trial, work.rng)
         shoot(f"Pick a centre; the cost is {before:.0f}", {centre})
         size = ruin(*step, centre, work)
-        shoot(f"Ruin: remove {size} customers", set(work.queue[:size].tolist()))
+        shoot(f"Ruin: remove {size} of the customers", set(work.queue[:size].tolist()))
         left = set(itertools.chain(*chain.present()))
         recreate(*step, centre, size, work)
         change, inserted = (

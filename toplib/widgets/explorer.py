@@ -117,17 +117,14 @@ def _tidy(value: Any) -> Any:
 
 
 def _describe(result: Result) -> str:
-    best, text = (
-        datasets.best_known(result.instance),
-        f"{result.summary()} in {result.seconds:.2f} s.",
-    )
-    if best is not None:
+    sentences = [f"{result.summary()} in {result.seconds:.2f} s."]
+    if (best := datasets.best_known(result.instance)) is not None:
         gap = datasets.gap(result.objective, best, isinstance(result.instance, TOP))
-        text += f" Gap to the published best known, {best:g}: {round(gap, 2) + 0:.2f}%."
-    counts = {k: v for k, v in result.stats.items() if type(v) is int and v < 10**15}
-    return f"{text} {', '.join(f'{k} {v:,}' for k, v in counts.items())}. {result.message}".replace(
-        " . ", " "
-    )
+        sentences.append(f"Gap to the published best known, {best:g}: {round(gap, 2) + 0:.2f}%.")
+    counts = [f"{k} {v:,}" for k, v in result.stats.items() if type(v) is int and v < 10**15]
+    if counts:
+        sentences.append(f"Counts: {', '.join(counts)}.")
+    return " ".join([*sentences, result.message]).strip()
 
 
 def _code(base: Problem, changes: dict[str, Any], method: str, options: dict[str, Any]) -> str:
@@ -137,17 +134,16 @@ def _code(base: Problem, changes: dict[str, Any], method: str, options: dict[str
         return [f"{key}={value!r}" for key, value in values.items()]
 
     source = f"instance.replace({', '.join(keywords(changes))})" if changes else "instance"
-    if datasets.available(base.name):
-        original, fields = datasets.load(base.name), base.fields()
-        plain = {k: v for k, v in fields.items() if isinstance(v, str | int | float | None)}
-        if type(original) is type(base):
-            differing = {
-                k: v
-                for k, v in plain.items()
-                if v is not getattr(original, k) and f"{v}" != f"{getattr(original, k)}"
-            }
-            if original.n == base.n and original.replace(**differing) == base:
-                source = (
-                    f"toplib.load({', '.join([repr(base.name), *keywords(differing | changes)])})"
-                )
+    if (overrides := _overrides(base)) is not None:
+        source = f"toplib.load({', '.join([repr(base.name), *keywords(overrides | changes)])})"
     return f"toplib.solve({', '.join([source, *keywords({'method': method} | options)])})"
+
+
+def _overrides(instance: Problem) -> dict[str, Any] | None:
+    """The keywords with which `load` gives this instance, if there are any such."""
+    original = datasets.load(instance.name) if datasets.available(instance.name) else None
+    if original is None or type(original) is not type(instance) or original.n != instance.n:
+        return None
+    plain = {k: v for k, v in instance.fields().items() if isinstance(v, str | int | float)}
+    overrides = {key: value for key, value in plain.items() if value != getattr(original, key)}
+    return overrides if original.replace(**overrides) == instance else None

@@ -82,7 +82,7 @@ def method_controls(method: str, is_top: bool) -> dict[str, Any]:
             }
         case "mip":
             models = (
-                ["arc", "compact", "edge", "time_indexed", "set_packing"]
+                ["set_packing", "arc", "compact", "edge", "time_indexed"]
                 if is_top
                 else ["two_index"]
             )

@@ -13,6 +13,7 @@ from toplib.features import require_size
 from toplib.network import Network
 from toplib.problems import TOP
 from toplib.run import Outcome, Run
+from toplib.top.backtracking.listing import list_routes
 from toplib.top.formulations.flow_models import arc, compact, edge
 from toplib.top.formulations.set_packing import set_packing
 from toplib.top.formulations.time_indexed import time_indexed
@@ -20,23 +21,30 @@ from toplib.top.formulations.time_indexed import time_indexed
 FORMULATIONS: dict[str, Callable[..., Model]] = {
     builder.__name__: builder for builder in (arc, compact, edge, time_indexed, set_packing)
 }
-MOST_POINTS = 500
+MOST_POINTS, FEW_ROUTES = 500, 30_000
 
 
-def build(top: TOP, run: Run, formulation: str = "arc", **options: Any) -> Model:
+def build(top: TOP, run: Run, formulation: str | None = None, **options: Any) -> Model:
     """The model of a formulation."""
     require_size(top, "mip", MOST_POINTS)
+    formulation = formulation or _suitable(top, run)
     builder = FORMULATIONS[validate.choice("formulation", formulation, FORMULATIONS)]
     for key in sorted(options.keys() - inspect.signature(builder).parameters.keys()):
         raise ValueError(f"formulation {formulation!r} has no option {key!r}")
     return builder(top, run, **options)
 
 
+def _suitable(top: TOP, run: Run) -> str:
+    """Set packing is by far the quickest while the routes are few."""
+    listing = list_routes(Network.reachable(top), top.limit, run.subrun(share=0.2), memory_mb=8)
+    return "arc" if listing.stopped_by or len(listing) > FEW_ROUTES else "set_packing"
+
+
 def solve(
     top: TOP,
     run: Run,
     *,
-    formulation: str = "arc",
+    formulation: str | None = None,
     incumbent: bool = True,
     steps: int | None = None,
     round_times: str | None = None,
@@ -45,7 +53,8 @@ def solve(
     """Solve a formulation. `iterations` limits the rounds of solving and cutting.
 
     Args:
-        formulation: "arc", "compact", "edge", "time_indexed" or "set_packing".
+        formulation: "arc", "compact", "edge", "time_indexed" or "set_packing". By default the
+            last if there are few routes, and else the first.
         incumbent: Start from routes of "search", so that a run cut short still has good ones.
         steps, round_times: For "time_indexed": the ticks in Tmax, and "down" or "up".
         classes: For "set_packing": (vehicles, time limit) pairs. The proof is for that fleet.
@@ -58,7 +67,8 @@ def solve(
         "The rounds ran out before a proof.",
         "none",
     )
-    stats: dict[str, Any] = {}
+    formulation = formulation or _suitable(top, run)
+    stats: dict[str, Any] = {"formulation": formulation}
     if validate.choice("incumbent", incumbent, (True, False)) and classes is None:
         proof.search(run, effort=500)
     try:

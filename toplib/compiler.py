@@ -18,7 +18,7 @@ PACKAGE = Path(__file__).parent
 NOTICE = "toplib: compiling this method's kernels; this happens once and takes a few seconds."
 
 
-def kernel(function: Function) -> Function:
+def kernel(function: Function, inline: bool = True) -> Function:
     """Compile a function on its first call.
 
     Kernels work in arrays that the caller allocates. That lets numba leave out reference
@@ -29,10 +29,15 @@ def kernel(function: Function) -> Function:
     config.CACHE_DIR = str(_cache_folder(default, function.__code__.co_filename))
     try:
         options: dict[str, Any] = {"cache": True, "nogil": True, "error_model": "numpy"}
-        options |= {"_nrt": False, "no_cfunc_wrapper": True, "forceinline": True}
+        options |= {"_nrt": False, "no_cfunc_wrapper": True, "forceinline": inline}
         return cast(Function, numba.njit(**options)(function))
     finally:
         config.CACHE_DIR = default
+
+
+def long_kernel(function: Function) -> Function:
+    """A kernel that is not inlined: a copy at each of its calls would only slow compiling."""
+    return kernel(function, inline=False)
 
 
 @cache

@@ -42,7 +42,10 @@ def violated_min_cut(top: TOP) -> Scene:
     cuts = min_cuts(master.flow()) if master else []
     if not master or not cuts:
         raise ValueError("This LP solution violates no min-cut inequality.")
-    flow, weights = master.flow(), max((cut.weights for cut in cuts), key=lambda weights: weights[0].sum())
+    flow, weights = (
+        master.flow(),
+        max((cut.weights for cut in cuts), key=lambda weights: weights[0].sum()),
+    )
     member = int(weights.min(axis=0).argmin())
     inside = np.flatnonzero((weights[0] == 1) | (np.arange(network.n) == member))
     visits = flow[:, member].sum()

@@ -4,6 +4,7 @@ import itertools
 import math
 from functools import partial
 
+import numpy as np
 from matplotlib.axes import Axes
 
 from toplib.plots import highlight, plot_routes
@@ -41,8 +42,8 @@ def ruin_and_repair(
         scenes.append(Scene(caption, partial(draw, routes, points)))
 
     for _ in range(iterations):
-        before, centre = cost(prices, kept), pick_centre(trial, work.rng)
-        shoot(f"Pick a centre; the cost is {before:.0f}", {centre})
+        before, centre = cost(prices, kept), np.uint32(pick_centre(trial, work.rng))
+        shoot(f"Pick a centre; the cost is {before:.0f}", {int(centre)})
         size = ruin(*step, centre, work)
         shoot(f"Ruin: remove {size} of the customers", set(work.queue[:size].tolist()))
         left = set(itertools.chain(*chain.present()))

@@ -3,11 +3,13 @@
 import math
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from toplib.compiler import kernel
 from toplib.rng import below, uniform
 from toplib.search.recreate import enlist_unvisited, refill, sort_queue, trim, untangle
 from toplib.search.ruin import pick_centre, remove_strings, rewire
-from toplib.search.space import Space
+from toplib.search.space import Site, Space
 from toplib.search.state import State, cost, customers, settle, stops_off, unload
 from toplib.validate import Array
 
@@ -25,10 +27,10 @@ class Work(NamedTuple):
 
 
 @kernel
-def ruin(space: Space, state: State, prices: Any, tuning: Any, centre: int, work: Work) -> int:
+def ruin(space: Space, state: State, prices: Any, tuning: Any, centre: Site, work: Work) -> int:
     """Remove customers around `centre`, and at times around a second place; return how many."""
     count = 1 + below(work.rng, tuning.removals)
-    size = remove_strings(space, state, centre, count, work.queue, 0, work.rng)
+    size = remove_strings(space, state, centre, count, work.queue, np.int64(0), work.rng)
     if uniform(work.rng) < tuning.second_site:
         other, count = pick_centre(state, work.rng), 1 + below(work.rng, tuning.removals // 2)
         size = remove_strings(space, state, other, count, work.queue, size, work.rng)
@@ -37,7 +39,7 @@ def ruin(space: Space, state: State, prices: Any, tuning: Any, centre: int, work
 
 @kernel
 def recreate(
-    space: Space, state: State, prices: Any, tuning: Any, centre: int, size: int, work: Work
+    space: Space, state: State, prices: Any, tuning: Any, centre: Site, size: int, work: Work
 ) -> None:
     """Refill from the `size` removed customers and unvisited ones nearby, untangle, and trim."""
     rng, greed = work.rng, 1.0

@@ -41,7 +41,7 @@ def solve(
     if search.floor == 0 and isinstance(instance, TOP):
         return Outcome([], 0.0, dict.fromkeys(STATS, 0))
 
-    total = run.budget(max(min(1500 * c, 200_000), 100 * c, 20_000))
+    total = run.budget(max(min(1000 * c, 200_000), 100 * c, 20_000))
     threads = min(run.workers, ROUND)
     by_clock = run.time_limit is not None and total > 2 * SPEED * threads * run.time_limit
     planned = SPEED * threads * run.remaining if by_clock else total

@@ -7,8 +7,8 @@ import numpy as np
 from toplib.compiler import kernel
 from toplib.rng import below, uniform
 from toplib.search.ruin import two_opt
-from toplib.search.space import Space, time
-from toplib.search.state import UNVISITED, Site, State, customers, insert, remove, route_cost
+from toplib.search.space import Site, Space, time
+from toplib.search.state import UNVISITED, State, customers, insert, remove, route_cost
 from toplib.validate import Array
 
 
@@ -35,7 +35,7 @@ def sort_queue(space: Space, centre: int, queue: Array, keys: Array, rng: Array)
         elif rule < 0.55:
             key = time(space, centre, site)
         elif rule < 0.7:
-            key = -time(space, len(space.sites) - 1, site)
+            key = -time(space, np.uint32(len(space.sites) - 1), site)
         while k > 0 and keys[k - 1] > key:
             queue[k], keys[k], k = queue[k - 1], keys[k - 1], k - 1
         queue[k], keys[k] = site, key
@@ -57,7 +57,7 @@ def best_place(
 ) -> tuple[float, Site]:
     """The cheapest place beside a near visited customer or at the ends of a few routes."""
     c, m = customers(state), len(state.routes)
-    place: Site = 0
+    place: Site = np.uint32(0)
     best, wanted = np.inf, tuning.anchors
     blink = below(rng, wanted) if uniform(rng) < tuning.blink else -1  # a neighbour to overlook
     for other in space.near[site]:
@@ -74,7 +74,7 @@ def best_place(
             if state.links[site_before].route != UNVISITED:
                 extra = insertion_cost(space, state, prices, site, np.uint32(site_before))
                 if extra < best:
-                    best, place = extra, site_before
+                    best, place = extra, np.uint32(site_before)
     r = below(rng, m)
     for _ in range(min(m, tuning.ends)):
         r = r + 1 if r + 1 < m else 0
@@ -127,7 +127,11 @@ def trim(space: Space, state: State, prices: Any, queue: Array, strict: bool) ->
     for r in range(len(state.routes)):
         route = state.routes[r]
         while route.length > prices.limit:
-            now, worst, worst_rate = route_cost(prices, route.length, 0), -1, 0.0 if strict else 1.0
+            now, worst, worst_rate = (
+                route_cost(prices, route.length, route.stops),
+                -1,
+                0.0 if strict else 1.0,
+            )
             site = state.links[c + r].succ
             for k in range(route.stops if route.stops < 200 else len(queue)):
                 site = site if route.stops < 200 else queue[k]  # on a long route, look nearby only
@@ -136,7 +140,7 @@ def trim(space: Space, state: State, prices: Any, queue: Array, strict: bool) ->
                     saved = (
                         state.links[link.pred].arc + link.arc - time(space, link.pred, link.succ)
                     )
-                    relief = now - route_cost(prices, route.length - saved, 0)
+                    relief = now - route_cost(prices, route.length - saved, route.stops - 1)
                     rate = relief / (space.sites[site].prize + 1e-300)
                     if rate > worst_rate:
                         worst, worst_rate = site, rate

@@ -5,16 +5,17 @@ site c + r to site c + m + r.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from toplib import metrics
-from toplib.compiler import kernel
+from toplib.compiler import kernel, long_kernel
 from toplib.network import ANYWHERE, Network
 from toplib.problems import Problem
 from toplib.validate import Array, Records
 
+Site = Any  # a site's index, as uint32 in kernels, which spares a test for negative indices
 MATRIX_SITES = 1500  # beyond this, times come from coordinates, and memory grows only with n
 NEIGHBOURS = 60
 EXACT, NEAREST, CEILING, GLOBE = range(4)  # how a straight line becomes a travel time
@@ -66,8 +67,8 @@ def new_space(network: Network, vehicles: int) -> Space:
     return Space(np.zeros((0, 0)), sites, near)
 
 
-@kernel
-def computed_time(sites: Records, i: int, j: int) -> float:
+@long_kernel
+def computed_time(sites: Records, i: Site, j: Site) -> float:
     """The travel time between two sites, from their coordinates."""
     a, b = sites[i], sites[j]
     line = math.sqrt((a.x - b.x) ** 2 + (a.y - b.y) ** 2 + (a.z - b.z) ** 2)
@@ -81,6 +82,6 @@ def computed_time(sites: Records, i: int, j: int) -> float:
 
 
 @kernel
-def time(space: Space, i: int, j: int) -> float:
+def time(space: Space, i: Site, j: Site) -> float:
     """The travel time from site `i` to site `j`."""
     return space.matrix[i, j] if len(space.matrix) else computed_time(space.sites, i, j)

@@ -8,11 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from toplib.compiler import kernel
-from toplib.search.space import Space, time
+from toplib.compiler import kernel, long_kernel
+from toplib.search.space import Site, Space, time
 from toplib.validate import Array, Records
 
-Site = Any  # a site's index; unsigned where speed matters, which spares a test for negatives
 UNVISITED = -1
 LINK = np.dtype(
     [
@@ -48,7 +47,7 @@ def customers(state: State) -> int:
 
 
 @kernel
-def touch(state: State, site: int) -> None:
+def touch(state: State, site: Site) -> None:
     """Note that a site's link is about to change."""
     if not state.links[site].touched:
         state.links[site].touched = 1
@@ -57,7 +56,7 @@ def touch(state: State, site: int) -> None:
 
 
 @kernel
-def join(space: Space, state: State, a: int, b: int) -> None:
+def join(space: Space, state: State, a: Site, b: Site) -> None:
     """Make `b` follow `a`."""
     touch(state, a)
     touch(state, b)
@@ -108,10 +107,10 @@ def load(space: Space, state: State, order: Array, sizes: Array) -> None:
     """Set the solution: the routes take `sizes` customers each from `order`."""
     c, m, k = customers(state), len(state.routes), 0
     for site in range(c):
-        touch(state, site)
+        touch(state, np.uint32(site))
         state.links[site].route = UNVISITED
     for r in range(m):
-        join(space, state, c + r, c + m + r)
+        join(space, state, np.uint32(c + r), np.uint32(c + m + r))
         state.links[c + r].route = state.links[c + m + r].route = r
         route = state.routes[r]
         route.length, route.prize, route.stops = state.links[c + r].arc, 0.0, 0
@@ -120,7 +119,7 @@ def load(space: Space, state: State, order: Array, sizes: Array) -> None:
             k += 1
 
 
-@kernel
+@long_kernel
 def unload(space: Space, state: State, order: Array, sizes: Array) -> None:
     """The reverse of `load`. It also sums each route afresh, which clears rounding errors."""
     c, k = customers(state), 0

@@ -130,7 +130,10 @@ class Search:
         """
         tuning = self.tuning
         strict = tuning._replace(thrift=1e-6, cold=tuning.cold / 100, excess=30 * tuning.excess)
-        return Chain(self.instance, self.space, self.best.routes, strict, self.seed, k)
+        chain = Chain(self.instance, self.space, self.best.routes, strict, self.seed, k)
+        if isinstance(self.instance, TOP):
+            chain.prices.per_excess *= 100  # begin with Tmax as good as hard
+        return chain
 
     def run_chain(
         self, k: int, chains: int, run: Run, iterations: float, seconds: float | None

@@ -27,7 +27,7 @@ SITE = np.dtype(
 class Space(NamedTuple):
     """The kernels' view of an instance."""
 
-    matrix: Array  # between sites; empty for a large instance
+    matrix: Any  # between sites; empty for a large instance
     sites: Records  # SITE records
     near: Array  # (sites, NEIGHBOURS): the nearest customers, nearest first
 

@@ -15,7 +15,7 @@ import toplib
 
 ROOT = Path(__file__).parents[1]
 INPUTS = ROOT / "tests" / "inputs"
-seeds = st.integers(0, 10**6)
+seeds = st.sampled_from(range(40))  # the same cases on every machine and in every version
 
 
 def published(name):

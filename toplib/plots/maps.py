@@ -58,7 +58,10 @@ def plot_instance(instance: Problem, ax: Axes | None = None, labels: bool | None
         aspect, x, y = 1 / max(np.cos(np.radians(middle)), 0.05), "longitude (°)", "latitude (°)"
     ax.set(aspect=aspect, xlabel=x, ylabel=y, title=literal(instance.name))
     ax.margins(0.08)
+    width, height = np.ptp(xy, axis=0)
     ax.locator_params(nbins=5)
+    if width < 0.6 * height:
+        ax.locator_params(axis="x", nbins=2)
     return ax
 
 

@@ -41,7 +41,8 @@ def tree(top: TOP, variant: str) -> list[Scene]:
         kinds = {(top.start,): None} | {event.path: _SERIES.get(event.kind) for event in shown}
         plot_tree(parents, {path: label(path[-1]) for path in kinds}, kinds, ax, places)
         for jump in (event for event in shown if event.kind == "jump"):
-            arrow = {"arrowstyle": "-|>", "connectionstyle": "arc3,rad=-0.45", "lw": 1.4}
+            bend = 0.35 if places[jump.path][0] > places[jump.resumes_at][0] + 2 else -0.45
+            arrow = {"arrowstyle": "-|>", "connectionstyle": f"arc3,rad={bend}", "lw": 1.4}
             arrow |= {"color": line_style(0)["color"], "shrinkA": 8, "shrinkB": 8}
             ax.annotate("", places[jump.resumes_at], places[jump.path], arrowprops=arrow)
         if shown[-1].resumes_at:

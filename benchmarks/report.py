@@ -44,7 +44,7 @@ def side_by_side() -> dict[str, pd.DataFrame]:
     chao, dang = sets["chao"].query("method == 'search'"), sets["dang"]
     sets["dang"] = dang[dang.method == "search"]
     sets["dang, every fourth"] = dang[dang.instance.isin(datasets.names("dang")[::4])]
-    sets["chao, not tuned on"] = chao[~chao.instance.isin(hard_chao()[::3])]
+    sets["chao, not tuned on"] = chao[~chao.instance.isin([*hard_chao()[::3], "p5.2.y"])]
     sets["dang, not tuned on"] = sets["dang"][
         ~sets["dang"].instance.isin(datasets.names("dang")[2::4])
     ]

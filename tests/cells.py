@@ -5,6 +5,7 @@ Real kernels are used by the tests of `toplib figures`, of the installed package
 
 import ast
 import contextlib
+import linecache
 import warnings
 from unittest import mock
 
@@ -12,7 +13,7 @@ import matplotlib
 import matplotlib.pyplot as plt
 
 from toplib.course import notebook
-from toplib.widgets import Panel
+from toplib.widgets import Panel, Player
 
 
 def move_a_slider(panel):
@@ -47,12 +48,15 @@ def run_cells(cells, folder, inspect, nudge=False):
             warnings.simplefilter("error", kind)
         for number, cell in enumerate(cells, 1):
             statements, label = ast.parse(cell).body, f"<code cell {number}>"
+            linecache.cache[label] = (len(cell), None, cell.splitlines(True), label)  # as IPython
             last = statements.pop() if isinstance(statements[-1], ast.Expr) else None
             exec(compile(ast.Module(statements, []), label, "exec"), names)
             if last:
                 repr(value := eval(compile(ast.Expression(last.value), label, "eval"), names))
                 if isinstance(value, Panel):  # it turns an error into a sentence
                     assert value.view.figure is not None, value.view.text
+                    if nudge and isinstance(value, Player):  # it follows the lesson's own code
+                        assert len({scene.code.lines for scene in value.scenes} - {None}) > 1
                     if nudge:
                         move_a_slider(value)
     plt.close("all")

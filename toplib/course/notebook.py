@@ -32,8 +32,14 @@ class Notebook:
         self.name, self.root = name, course_root(fall_back=True)
         self._export = json.loads(os.environ.get(EXPORT) or "{}")
         mpl.rcParams.update(STYLES[self._export.get("style", "screen")])  # type: ignore[arg-type]
-        if get_ipython() is not None:  # figures that are shown without `figure` are sharp too
-            set_matplotlib_formats("retina")
+        if (shell := get_ipython()) is not None:
+            set_matplotlib_formats("retina")  # figures shown without `figure` are sharp too
+            if self._export.get("style") == "screen" and self._export["only"] is None:
+                from toplib.course import stills
+
+                shell.display_formatter.ipython_display_formatter.for_type(
+                    stills.Panel, stills.show
+                )
 
     def published(self, name: str) -> pd.DataFrame:
         """A paper's table, from data/published/."""

@@ -31,5 +31,5 @@ def execute(book: Any, folder: Path, export: dict[str, Any] | None = None) -> No
         sockets.cleanup()
     for cell in (cell for cell in book.cells if cell.cell_type == "code"):
         cell.outputs = [out for out in cell.outputs if out.get("text", "").strip() != NOTICE]
-        for out in cell.outputs:  # a stored widget has no kernel behind it; its text stays
+        for out in cell.outputs:  # a stored widget has no kernel behind it
             out.get("data", {}).pop("application/vnd.jupyter.widget-view+json", None)

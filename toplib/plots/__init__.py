@@ -3,7 +3,7 @@
 from toplib.plots.charts import compare, plot_history, plot_profile, plot_tree
 from toplib.plots.keys import key
 from toplib.plots.labels import annotate, annotate_edge
-from toplib.plots.look import line_style, literal, panels, save_figure, style
+from toplib.plots.look import board, line_style, literal, panels, save_figure, style
 from toplib.plots.maps import (
     highlight,
     map_symbols,
@@ -19,6 +19,7 @@ from toplib.plots.worked import plot_change, plot_distances
 __all__ = [
     "annotate",
     "annotate_edge",
+    "board",
     "compare",
     "highlight",
     "key",

@@ -92,6 +92,22 @@ def panels(
     return figure, figure.subplots(rows, columns, **options)
 
 
+def board(charts: int = 0, across: int = 1, height: float = 1.0) -> tuple[Figure, Any]:
+    """A figure that fills a live panel, and its axes: one alone, or else a list.
+
+    `across` large axes come first. To their right stand `charts` small ones, one over the other.
+    """
+    width, tall = mpl.rcParams["figure.figsize"]
+    size = width * (1.12 if charts or across > 1 else 1), 1.1 * tall * height
+    figure = Figure(size, layout="constrained")
+    rows = [1, 3, 1] if charts == 1 else [1] * max(charts, 1)  # a lone chart would be too tall
+    ratios = {"width_ratios": [2.1] * across + [1] * bool(charts), "height_ratios": rows}
+    grid = figure.add_gridspec(len(rows), across + bool(charts), **ratios)
+    axes = [figure.add_subplot(grid[:, column]) for column in range(across)]
+    axes += [figure.add_subplot(grid[row + (charts == 1), -1]) for row in range(charts)]
+    return figure, axes if len(axes) > 1 else axes[0]
+
+
 def literal(text: object) -> str:
     """Text that matplotlib shows as it is, though it holds `$` or begins with `_`."""
     escaped = str(text).replace("$", r"\$")

@@ -6,8 +6,8 @@ import numpy as np
 from PIL import Image
 
 
-def shrink(png: bytes) -> bytes:
-    """The same picture in at most 256 colours. One with transparent parts keeps them all."""
+def shrink(png: bytes, most: int = 256) -> bytes:
+    """The same picture in the `most` colours. One with transparent parts keeps them all."""
     image, buffer = Image.open(io.BytesIO(png)), io.BytesIO()
     pixels = np.asarray(image.convert("RGBA")).view("<u4")[..., 0]
     found = np.array(sorted(image.convert("RGBA").getcolors(1 << 15) or [], reverse=True), object)
@@ -19,7 +19,7 @@ def shrink(png: bytes) -> bytes:
     # the commonest colour, then again and again the one whose absence shows most.
     error, nearest = np.full(len(colours), 1e9), np.zeros(len(colours), np.uint8)
     kept: list[np.ndarray] = []
-    while len(kept) < 256 and error.any():
+    while len(kept) < most and error.any():
         kept.append(colours[(error * np.sqrt(counts)).argmax()])
         apart = ((colours - kept[-1]) ** 2).sum(axis=1)
         nearest[apart < error], error = len(kept) - 1, np.minimum(error, apart)

@@ -34,5 +34,5 @@ def hint_of(control: Any) -> str:
 
 
 def _look(label: str, hint: str) -> dict[str, Any]:
-    style, layout = {"description_width": "95px"}, ipw.Layout(width="340px")
+    style, layout = {"description_width": "95px"}, ipw.Layout(width="296px")
     return {"description": label, _TOOLTIP: hint or label, "style": style, "layout": layout}

@@ -13,6 +13,14 @@ from matplotlib.figure import Figure
 from toplib.plots.look import FORMATS, render, save_figure, shown_width
 
 _DRAWING = threading.RLock()  # matplotlib's text layout is not safe in two threads at once
+# The controls stand beside the picture, or under it where the window is too narrow for both.
+_LOOK = """<style>
+.toplib-panel .toplib-stage { flex-grow: 100 !important; max-width: 960px; margin-right: 8px }
+.toplib-panel .toplib-side { max-width: 960px }
+.toplib-side .widget-readout { flex: 0 0 auto; min-width: 48px; max-width: 80px }
+.toplib-side > .widget-label { white-space: normal; height: auto; line-height: 1.4 }
+.toplib-panel .widget-html-content { min-width: 0; overflow-wrap: anywhere }
+</style>"""
 
 
 class View(NamedTuple):
@@ -46,7 +54,7 @@ class Panel(ipw.VBox):
             layout={"max_width": "100%", "object_fit": "contain", "align_self": "flex-start"}
         )
         self.text, self.code, self.note = ipw.HTML(), ipw.HTML(), ipw.Label()
-        self.bar = ipw.FloatProgress(max=1.0, layout={"width": "130px"})
+        self.bar = ipw.FloatProgress(max=1.0, layout={"width": "190px"})
         self.stop_button = self.button("Stop", lambda: self._job.stop.set())
         self.kind = ipw.Dropdown(options=list(FORMATS), layout={"width": "70px"})
         tools = [self.bar, self.stop_button, self.button("Save figure", self.save), self.kind]
@@ -54,9 +62,14 @@ class Panel(ipw.VBox):
         self.toolbar, self.settings = ipw.Box(tools, layout=wrap), ipw.Box(layout=wrap)
         self.picture.add_class("toplib-picture")
         self.text.add_class("toplib-text")
-        super().__init__(
-            [self.settings, self.toolbar, self.note, self.text, self.picture, self.code]
+        self.stage = ipw.VBox([self.picture], layout={"flex": "1 1 480px", "min_width": "0"})
+        self.side = ipw.VBox(
+            [self.settings, self.toolbar, self.note, self.text], layout={"flex": "1 1 304px"}
         )
+        self.stage.add_class("toplib-stage")
+        self.side.add_class("toplib-side")
+        row = ipw.Box([self.stage, self.side], layout=wrap)
+        super().__init__([row, self.code, ipw.HTML(_LOOK, layout={"display": "none"})])
         self.add_class("toplib-panel")
         self._lock, self._idle = threading.Lock(), threading.Event()
         self._job, self._stale, self._muted = Job(self._advance, threading.Event()), True, False
@@ -111,6 +124,11 @@ class Panel(ipw.VBox):
         self.note.value = f"Saved {path}"
         return path
 
+    def still(self) -> bytes | None:
+        """The picture as a PNG, which a stored notebook shows in place of the controls."""
+        with _DRAWING:
+            return None if self.view.figure is None else render(self.view.figure)
+
     def _advance(self, done: float) -> None:
         if abs(done - self.bar.value) >= 0.04:
             self.bar.value = done
@@ -135,14 +153,20 @@ class Panel(ipw.VBox):
         if view.figure is not None:
             with _DRAWING:
                 self.picture.value = render(view.figure, quick=True)
-            self.picture.layout.width = f"{shown_width(self.picture.value)}px"
+            width = shown_width(self.picture.value)
+            self.picture.layout.width = f"{width}px"
+            self.stage.layout.flex = f"1 1 {round(0.75 * width)}px"
+            self.stage.layout.max_width = f"{width}px"
         self.picture.layout.visibility = "hidden" if view.figure is None else "visible"
         self.picture.layout.display = None if self.picture.value else "none"
         self.view = view
         # JupyterLab typesets $...$ in HTML widgets, but not across elements.
         text = html.escape(view.text).replace("$", "<span>$</span>").replace("\n", "<br>")
         self.text.value = f"<div style='line-height:1.4'>{text}</div>"
-        self.code.value = f"<code style='white-space:pre-wrap'>{html.escape(view.code)}</code>"
+        self.code.value = self._listing(view)
+
+    def _listing(self, view: View) -> str:
+        return f"<code style='white-space:pre-wrap'>{html.escape(view.code)}</code>"
 
     def __repr__(self) -> str:
         return "Live controls: run this notebook to use them."

@@ -1,13 +1,20 @@
 """Worked assignments pass their checks; blank ones and plausible wrong answers do not."""
 
+import re
 from functools import cache
 
+import matplotlib
+import matplotlib.pyplot as plt
 import nbformat
 import pytest
+from figure_faults import faults
+from nbformat.v4 import new_code_cell, new_notebook
 from support import ROOT
 
+from toplib import Notebook
 from toplib.cli import main
-from toplib.course.assignments import blank
+from toplib.course.assignments import KEEP, blank
+from toplib.course.captions import entries
 from toplib.course.checks import Wrong, week1, week4
 from toplib.course.files import WORKED
 
@@ -42,6 +49,20 @@ def same_cases(monkeypatch):
     monkeypatch.setenv("TOPLIB_CHECK_SEED", "1")
 
 
+@pytest.fixture(autouse=True)
+def figures(monkeypatch):
+    """The figures that a test's cells show, by name. None is turned into a PNG."""
+    shown = {}
+    monkeypatch.setattr(Notebook, "figure", lambda _, it, name, __: shown.update({name: it.figure}))
+    with matplotlib.rc_context():
+        yield shown
+    plt.close("all")
+
+
+def stored_figures(path):
+    return {entry["figure"] for _, entry in entries(nbformat.read(path, 4))}
+
+
 def code_cells(path):
     return [cell for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
 
@@ -60,18 +81,20 @@ def worked(week):
 
 
 @pytest.mark.parametrize("week", "1234")
-def test_the_worked_version_passes(week, capsys):
+def test_the_worked_version_passes(week, capsys, figures):
     worked.cache_clear()
-    worked(week)
-    printed = capsys.readouterr().out
-    assert printed.count("Passed") == 4 and (
-        week != "4" or ("187.0" in printed and "175.0" in printed)
-    )
-    assert worked(week).get("low", 1) > 0  # as the answers in words say
+    names = worked(week)
+    assert capsys.readouterr().out.count("Passed") == 4
+    assert set(figures) == stored_figures(PATHS[week])
+    assert [fault for figure in figures.values() for fault in faults(figure)] == []
+    if week == "3":  # as the answers in words say
+        assert names["low"] > 0
+    if week == "4":
+        assert (names["found"].objective, round(min(names["bounds"].values()))) == (175, 187)
 
 
 @pytest.mark.parametrize("week", "1234")
-def test_the_blank_version_is_current_and_fails_every_check(week):
+def test_the_blank_version_is_current_and_fails_every_check(week, figures):
     path, names, failed = PATHS[week].parent.parent / PATHS[week].name, {}, 0
     assert nbformat.read(path, 4) == blank(nbformat.read(PATHS[week], 4))
     assert "SOLUTION" not in path.read_text("utf-8")
@@ -80,14 +103,30 @@ def test_the_blank_version_is_current_and_fails_every_check(week):
             exec(cell.source, names)
         except (Wrong, NotImplementedError, NameError):
             failed += bool(is_check(cell))
+            assert not cell.outputs  # they would come from an answer
     assert failed == 4
+    assert set(figures) == stored_figures(path) != set()
+
+
+@pytest.mark.parametrize("week", "1234")
+def test_links_to_lessons_lead_somewhere(week):
+    for path in (PATHS[week], PATHS[week].parent.parent / PATHS[week].name):
+        links = re.findall(r"\[(\w+)\]\(([./]+(\w+?)_\w+\.ipynb)\)", path.read_text("utf-8"))
+        assert links and all(a == b and (path.parent / link).exists() for a, link, b in links)
+
+
+def test_the_output_of_a_solution_is_never_kept():
+    cell = new_code_cell("# BEGIN SOLUTION\n6 * 7\n# END SOLUTION", metadata={"tags": [KEEP]})
+    with pytest.raises(ValueError, match="cell 1: a solution cannot have the tag"):
+        blank(new_notebook(cells=[cell]))
 
 
 @pytest.mark.parametrize(("week", "name", "old", "new", "message"), MISTAKES)
 def test_a_plausible_mistake_is_named(week, name, old, new, message):
     cells, names = code_cells(PATHS[week]), {}
-    for cell in (cell for cell in cells if "def " in cell.source and "runs =" not in cell.source):
-        exec(cells[0].source, names)
+    for cell in (cells[0], *(c for c in cells if c.metadata.get("nbgrader", {}).get("solution"))):
+        if "def " not in cell.source and cell is not cells[0]:
+            continue
         own = f"def {name}(" in cell.source
         assert old in cell.source or not own
         exec(cell.source.replace(old, new) if own else cell.source, names)
@@ -119,9 +158,19 @@ def test_init_keeps_the_answers_back_unless_asked(tmp_path, monkeypatch, capsys)
     monkeypatch.chdir(tmp_path)
     assert main(["assignments"]) == 2 and "--solutions" in capsys.readouterr().err
     assert main(["init", str(tmp_path), "--solutions"]) == 0
-    first = tmp_path / WORKED / PATHS["1"].name
-    first.write_text(first.read_text("utf-8").replace("A technician has", "A plumber has"), "utf-8")
-    assert main(["assignments"]) == 0
-    assert "A plumber has" in (first.parent.parent / first.name).read_text("utf-8")
+    first, *others = sorted((tmp_path / WORKED).iterdir())
+    assert len(others) == 3
     first.write_text(first.read_text("utf-8").replace("END SOLUTION", "END", 1), "utf-8")
-    assert main(["assignments"]) == 2 and "cell 4: each BEGIN" in capsys.readouterr().err
+    assert main(["assignments"]) == 2 and "cell 6: each BEGIN" in capsys.readouterr().err
+
+
+def test_a_teachers_edit_is_run_and_only_tagged_outputs_reach_the_students(tmp_path, monkeypatch):
+    for folder in (WORKED, "data/published"):
+        (tmp_path / folder).mkdir(parents=True)
+    given = new_code_cell("print(2 * 3)", metadata={"tags": [KEEP]})
+    task = new_code_cell("### BEGIN SOLUTION\nprint(6 * 7)\n### END SOLUTION")
+    nbformat.write(new_notebook(cells=[given, task]), path := tmp_path / WORKED / "own.ipynb")
+    monkeypatch.chdir(tmp_path)
+    assert main(["assignments"]) == 0
+    for version, printed in ((path, ["6\n", "42\n"]), (path.parents[1] / path.name, ["6\n"])):
+        assert [out.text for cell in code_cells(version) for out in cell.outputs] == printed

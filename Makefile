@@ -5,7 +5,7 @@ BIN = $(VENV)/bin
 LOG = $(VENV)/prepare.log
 export PATH := $(shell case "$(VENV)" in (/*) ;; (*) printf '%s/' "$$PWD" ;; esac)$(BIN):$(PATH)
 
-.PHONY: lab test lint figures results compare venv installed dev peers ipywidgets7
+.PHONY: lab test lint figures results compare site test-site venv installed dev peers site-extra ipywidgets7
 
 lab: installed  ## open JupyterLab, while the files are fetched and the methods compiled
 	@echo "Fetching and compiling in the background; the log is $(LOG)."
@@ -28,6 +28,12 @@ lint: dev
 figures: installed  ## run the notebooks without a browser and rewrite figures/
 	"$(BIN)/toplib" figures $(ARGS)
 
+site: site-extra  ## build the course as a static site in site/, and check its links
+	"$(BIN)/python" -m website site
+
+test-site: dev site  ## that, and then try the site in Chromium
+	"$(BIN)/pytest" website/tests $(ARGS)
+
 results: peers  ## fill in a file of data/results/: NAME=two_phase ARGS=--fresh
 	"$(BIN)/python" benchmarks/recompute.py $(NAME) $(ARGS)
 
@@ -41,13 +47,14 @@ venv:  # one without a working Python and pip is half built, and is built again
 		echo "$(PYTHON) cannot build a virtual environment. On Debian or Ubuntu, run" \
 			"'sudo apt install python3-venv', and then make again." >&2; exit 1; }; \
 	if [ -f "$(VENV)/pyvenv.cfg" ]; then \
-		rm -f "$(BIN)"/python* "$(VENV)/.installed" "$(VENV)/.dev" "$(VENV)/.peers"; fi; \
+		rm -f "$(BIN)"/python* "$(VENV)"/.installed "$(VENV)"/.dev "$(VENV)"/.peers \
+			"$(VENV)"/.site-extra; fi; \
 	echo "Building $(VENV)."; $(PYTHON) -m venv "$(VENV)"
 
-installed dev peers: venv  # each leaves a stamp once pip has succeeded
+installed dev peers site-extra: venv  # each leaves a stamp once pip has succeeded
 	@[ -f "$(VENV)/.$@" ] && [ ! pyproject.toml -nt "$(VENV)/.$@" ] && exit; set -e; \
 	echo "Installing toplib and its dependencies, which takes a few minutes."; \
-	"$(BIN)/python" -m pip install --quiet -e ".$(if $(filter installed,$@),,[$@])"; \
+	"$(BIN)/python" -m pip install --quiet -e ".$(if $(filter installed,$@),,[$(@:-extra=)])"; \
 	touch "$(VENV)/.installed" "$(VENV)/.$@"
 
 ipywidgets7: dev  # Colab's version, off the path, for tests/widgets/test_version_7.py

@@ -1,0 +1,135 @@
+"""What Sphinx does to each page: links that were written for the repository get a place to go."""
+
+import posixpath
+import shutil
+from collections.abc import Iterator
+from html import escape
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote, unquote, urlsplit
+
+from docutils import nodes
+from sphinx import addnodes
+from sphinx.util import logging
+
+from toplib.course.files import WORKED
+from website.markup import listing
+from website.pages import page_name
+
+SHOWN_AS_TEXT = ("", ".cff", ".md", ".toml", ".txt", ".js", ".css")  # besides Python
+_log = logging.getLogger(__name__)
+
+
+def setup(app: Any) -> None:
+    """Sphinx calls this."""
+    app.add_config_value("course", "", "env")
+    app.linked_files = set()
+    app.connect("doctree-read", _redirect, priority=400)  # before Sphinx looks for the images
+    app.connect("doctree-read", _anchor, priority=400)
+    app.connect("html-collect-pages", _file_pages)
+
+
+def _redirect(app: Any, tree: Any) -> None:
+    root, here = Path(app.config.course), posixpath.dirname(app.env.docname)
+    for node in [*tree.findall(nodes.reference), *tree.findall(nodes.image)]:
+        url = urlsplit(address := node.get("refuri") or node.get("uri", ""))
+        if url.scheme or url.netloc or not address:
+            continue
+        path = posixpath.normpath(posixpath.join(here, unquote(url.path)))
+        if not url.path:
+            target = ""
+        elif not _public(root, root / path):
+            _log.warning("%s is not a file that the site can show", address, location=node)
+            continue
+        elif isinstance(node, nodes.image):
+            _copy(root / path, app.srcdir / path)
+            continue
+        elif page_name(path) in app.env.found_docs:
+            target = f"{page_name(path)}.html"
+        else:
+            target = _publish(app, path)
+        fragment = (
+            url.fragment if url.fragment.startswith(("figure-", "table-")) else url.fragment.lower()
+        )
+        node["refuri"] = (
+            target and quote(posixpath.relpath(target, here or "."))
+        ) + f"#{fragment}" * bool(fragment)
+        node["internal"] = True
+
+
+def _public(root: Path, path: Path) -> bool:
+    path = path.resolve()
+    return path.exists() and path.is_relative_to(root) and not path.is_relative_to(root / WORKED)
+
+
+def _copy(file: Path, target: Path) -> None:
+    target.parent.mkdir(parents=True, exist_ok=True)
+    shutil.copyfile(file, target)
+
+
+def _publish(app: Any, path: str) -> str:
+    """Put a file or folder on the site, and say where: source as a page, and data as it is."""
+    file = Path(app.config.course, path)
+    if file.is_dir() or file.suffix in (".py", *SHOWN_AS_TEXT):
+        app.linked_files.add(path)
+        return f"{_file_page(path)}.html"
+    _copy(file, app.outdir / path)
+    return path
+
+
+def _file_page(path: str) -> str:
+    """Dots go, since some servers would run `x.py.html` as a script, or refuse `.ci`."""
+    return f"source/{path.replace('.', '_')}"
+
+
+def _file_pages(app: Any) -> Iterator[tuple[str, dict[str, str], str]]:
+    """A page for each source file and folder that is linked to, and for all in such a folder."""
+    root, done = Path(app.config.course), set()
+    while waiting := app.linked_files - done:
+        done.add(path := min(waiting))
+        file, name = root / path, _file_page(path)
+        if file.is_dir():
+            body = f"<ul>{''.join(_items(app, path))}</ul>"
+        elif file.suffix == ".py":
+            body = listing(file.read_text("utf-8"))
+        else:
+            body = f'<div class="highlight"><pre>{escape(file.read_text("utf-8"))}</pre></div>'
+        body = f'<section class="source"><h1>{escape(path)}</h1>{body}</section>'
+        yield name, {"title": escape(path), "body": body}, "page.html"
+
+
+def _items(app: Any, folder: str) -> Iterator[str]:
+    root, here = Path(app.config.course), posixpath.dirname(_file_page(folder))
+    for file in sorted((root / folder).iterdir()):
+        if _public(root, file) and not file.name.startswith((".", "__pycache__")):
+            path = f"{folder}/{file.name}"
+            page = page_name(path)
+            target = f"{page}.html" if page in app.env.found_docs else _publish(app, path)
+            address = quote(posixpath.relpath(target, here))
+            yield f'<li><a href="{address}">{escape(file.name)}{"/" * file.is_dir()}</a></li>'
+
+
+def _anchor(app: Any, tree: Any) -> None:
+    """Give headings the anchors that GitHub does, and let a search lead to a glossary's entry."""
+    taken = set(tree.ids)
+    for section in tree.findall(nodes.section):
+        if (slug := section.get("slug")) and slug not in taken:
+            section["ids"].append(slug)
+            taken.add(slug)
+    if app.env.docname != "docs/glossary":
+        return
+    for item in list(tree.findall(nodes.list_item)):
+        terms = []
+        for part in item[0].children:
+            if isinstance(part, nodes.strong):
+                terms.append(part.astext())
+            elif ":" in part.astext():
+                break
+        if terms:
+            anchor = nodes.make_id(f"term-{terms[0]}")
+            while anchor in taken:
+                anchor += "-again"
+            taken.add(anchor)
+            item["ids"].append(anchor)
+            listed = [("single", term, anchor, "main", None) for term in terms]
+            item.append(addnodes.index(entries=listed))

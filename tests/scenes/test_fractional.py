@@ -38,3 +38,9 @@ def test_an_arc_and_its_reverse_are_added_up_unless_directed():
 
 def test_given_visits_are_shown_whatever_the_flow():
     assert written({(0, 5): 1.0}, visits={1: 1.0, 2: 0.25}) == ["(0.25 × 10)", "(35)"]
+
+
+def test_a_value_keeps_away_from_where_another_arc_crosses():
+    ax = plot_fractional(HAMLET, {(1, 5): 0.5, (0, 2): 1.0}, plots.panels()[1], visits={})
+    (label,) = ax.texts  # A to E crosses S to B at x = 4.8, so its longer stretch ends at x = 8
+    assert label.xy[0] == pytest.approx((4.8 + 8) / 2)

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
+from itertools import pairwise
 from typing import Any
 
 import matplotlib as mpl
@@ -34,7 +35,10 @@ def plot_fractional(
             collected there, as in "(20)" or "(0.5 × 20)".
         visits: How much of each customer is visited; by default, half the flow that touches it.
     """
+    dot = mpl.rcParams["lines.markersize"] * (1.55 if isinstance(instance, TOP) else 0.8)
+    drawn = len(ax.collections)
     plot_instance(instance, ax, labels=False)
+    ax.collections[drawn].set(sizes=[dot**2])  # scores are written out, so all dots are alike
     xy, flow = positions(instance), defaultdict[tuple[int, int], float](float)
     margin = (0.15 if labels else 0.08) * np.ptp(xy, axis=0).max()  # room for the numbers
     ax.update_datalim([xy.min(axis=0) - margin, xy.max(axis=0) + margin])
@@ -50,9 +54,8 @@ def plot_fractional(
             sags = bool(xy[i, 0] < xy[j, 0])
             annotate(ax, line[10], _short(value), below=sags, color=look["color"])
         elif abs(value - 1) > _UNSEEN:
-            annotate_edge(ax, xy[i], xy[j], _short(value), color=look["color"])
+            annotate_edge(ax, *_uncrossed(xy, i, j, flow), _short(value), color=look["color"])
     customers = instance.customers.tolist()
-    dot = mpl.rcParams["lines.markersize"] * (1.55 if isinstance(instance, TOP) else 0.8)
     for point in range(instance.n):
         touching = sum(value for arc, value in flow.items() if point in arc)
         share = touching / 2 if visits is None else visits.get(point, 0)
@@ -78,6 +81,18 @@ def _line(xy: Array, i: int, j: int, bowed: bool) -> Array:
     along, way = np.linspace(0, 1, 21)[:, None], xy[j] - xy[i]
     depth = min(0.035 * np.ptp(xy, axis=0).max() / (np.hypot(*way) or 1), 0.2) if bowed else 0
     return xy[i] + along * way + 4 * along * (1 - along) * depth * way[::-1] * [1, -1]
+
+
+def _uncrossed(xy: Array, i: int, j: int, flow: Flow) -> tuple[Array, Array]:
+    """The ends of an arc's longest stretch that no other arc crosses."""
+    way, shares = xy[j] - xy[i], [0.0, 1.0]
+    for a, b in flow:
+        ways = np.c_[way, xy[a] - xy[b]]
+        if np.linalg.det(ways):
+            here, there = np.linalg.solve(ways, xy[a] - xy[i])
+            shares += [here] if 0 < here < 1 and 0 < there < 1 else []
+    first, last = max(pairwise(sorted(shares)), key=lambda ends: ends[1] - ends[0])
+    return xy[i] + first * way, xy[i] + last * way
 
 
 def _look(value: float) -> dict[str, Any]:

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from toplib.course.notebook import Notebook
     from toplib.experiments import experiment, load_experiment
     from toplib.solver import formulate, solve
-    from toplib.widgets import explore
+    from toplib.widgets import beat_the_solver, edit, explore
 
 sys.meta_path.insert(0, Aliases())
 
@@ -34,6 +34,8 @@ _LAZY = {
     "experiment": "toplib.experiments",
     "load_experiment": "toplib.experiments",
     "explore": "toplib.widgets",
+    "beat_the_solver": "toplib.widgets",
+    "edit": "toplib.widgets",
     "Notebook": "toplib.course.notebook",
 }
 
@@ -44,8 +46,10 @@ __all__ = [
     "Notebook",
     "Result",
     "__version__",
+    "beat_the_solver",
     "best_known",
     "check",
+    "edit",
     "experiment",
     "explore",
     "formulate",

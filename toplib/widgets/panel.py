@@ -4,6 +4,7 @@ import html
 import itertools
 import threading
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -17,6 +18,12 @@ _DRAWING = threading.RLock()  # matplotlib's text layout is not safe in two thre
 _LOOK = """<style>
 .toplib-panel .toplib-stage { flex-grow: 100 !important; max-width: 960px; margin-right: 8px }
 .toplib-panel .toplib-side { max-width: 960px }
+.toplib-side > * { flex-shrink: 0 }
+.toplib-side > .widget-label:empty { display: none }
+.toplib-side .widget-hprogress { align-items: center }
+.toplib-side .widget-hprogress .progress { height: 6px; align-self: center; border-radius: 3px }
+.toplib-side .widget-dropdown > select { appearance: auto; background-image: none; padding: 0 4px }
+.toplib-line code { display: block; max-height: 5.6em; overflow-y: auto; line-height: 1.4 }
 .toplib-side .widget-readout { flex: 0 0 auto; min-width: 48px; max-width: 80px }
 .toplib-side > .widget-label { white-space: normal; height: auto; line-height: 1.4 }
 .toplib-panel .widget-html-content { min-width: 0; overflow-wrap: anywhere }
@@ -50,19 +57,20 @@ class Panel(ipw.VBox):
 
     def __init__(self, compute: Callable[..., View], **controls: Any) -> None:
         self.compute, self.controls, self.view = compute, controls, View(None)
-        self.picture = ipw.Image(
+        self.picture = picture = ipw.Image(
             layout={"max_width": "100%", "object_fit": "contain", "align_self": "flex-start"}
         )
         self.text, self.code, self.note = ipw.HTML(), ipw.HTML(), ipw.Label()
-        self.bar = ipw.FloatProgress(max=1.0, layout={"width": "190px"})
+        self.bar = ipw.FloatProgress(max=1.0, layout={"width": "194px"})
         self.stop_button = self.button("Stop", lambda: self._job.stop.set())
-        self.kind = ipw.Dropdown(options=list(FORMATS), layout={"width": "70px"})
+        self.kind = ipw.Dropdown(options=list(FORMATS), layout={"width": "95px"})
         tools = [self.bar, self.stop_button, self.button("Save figure", self.save), self.kind]
         wrap = {"flex_flow": "row wrap"}
         self.toolbar, self.settings = ipw.Box(tools, layout=wrap), ipw.Box(layout=wrap)
-        self.picture.add_class("toplib-picture")
+        picture.add_class("toplib-picture")
+        self.code.add_class("toplib-line")
         self.text.add_class("toplib-text")
-        self.stage = ipw.VBox([self.picture], layout={"flex": "1 1 480px", "min_width": "0"})
+        self.stage = ipw.VBox([picture], layout={"flex": "1 1 480px", "min_width": "0"})
         self.side = ipw.VBox(
             [self.settings, self.toolbar, self.note, self.text], layout={"flex": "1 1 304px"}
         )
@@ -85,7 +93,7 @@ class Panel(ipw.VBox):
     @staticmethod
     def button(label: str, action: Callable[[], Any]) -> Any:
         """A button for the toolbar."""
-        button = ipw.Button(description=label, layout={"width": "100px"})
+        button = ipw.Button(description=label, layout={"width": "95px", "padding": "0"})
         button.on_click(lambda _: action())
         return button
 
@@ -115,9 +123,13 @@ class Panel(ipw.VBox):
             self.note.value = "There is no figure to save."
             return None
         path = free_path(folder, "figure", self.kind.value)
+        with _DRAWING:
+            return self._saved(path, partial(save_figure, self.view.figure))
+
+    def _saved(self, path: Path, write: Callable[[Path], None]) -> Path | None:
+        """Write a file, and say how that went."""
         try:
-            with _DRAWING:
-                save_figure(self.view.figure, path)
+            write(path)
         except OSError as error:
             self.note.value = f"Could not save {path}: {error.strerror}."
             return None
@@ -150,16 +162,25 @@ class Panel(ipw.VBox):
     def _show(self, view: View) -> None:
         if self._stale:
             return
-        if view.figure is not None:
-            with _DRAWING:
-                self.picture.value = render(view.figure, quick=True)
-            width = shown_width(self.picture.value)
-            self.picture.layout.width = f"{width}px"
+        if width := self._paint(self.picture, view.figure):
             self.stage.layout.flex = f"1 1 {round(0.75 * width)}px"
             self.stage.layout.max_width = f"{width}px"
-        self.picture.layout.visibility = "hidden" if view.figure is None else "visible"
-        self.picture.layout.display = None if self.picture.value else "none"
         self.view = view
+        self._write(view)
+
+    @staticmethod
+    def _paint(picture: Any, figure: Figure | None) -> int:
+        """Put a figure in an image widget, and return its width on the page."""
+        width = 0
+        if figure is not None:
+            with _DRAWING:
+                picture.value = render(figure, quick=True)
+            picture.layout.width = f"{(width := shown_width(picture.value))}px"
+        picture.layout.visibility = "hidden" if figure is None else "visible"
+        picture.layout.display = None if picture.value else "none"
+        return width
+
+    def _write(self, view: View) -> None:
         # JupyterLab typesets $...$ in HTML widgets, but not across elements.
         text = html.escape(view.text).replace("$", "<span>$</span>").replace("\n", "<br>")
         self.text.value = f"<div style='line-height:1.4'>{text}</div>"

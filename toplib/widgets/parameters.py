@@ -1,5 +1,6 @@
 """Each method's controls in the explorer: a range and a line of help for every parameter."""
 
+import math
 from typing import Any
 
 from toplib.core.problems import TOP, Problem
@@ -9,19 +10,16 @@ from toplib.widgets.controls import choose, slider
 def instance_controls(instance: Problem) -> dict[str, Any]:
     """Controls for an instance's own arguments, starting at its values."""
     m, customers = instance.vehicles, max(len(instance.customers), 1)
-    controls = {
-        "vehicles": slider(
-            "vehicles", m, 1, max(m, min(8, customers)), hint="The size of the fleet."
-        )
-    }
+    fleet = slider("vehicles", m, 1, max(m, min(8, customers)), hint="The size of the fleet.")
+    fleet.disabled = len(instance.starts) > 1  # a new vehicle would have no start
+    controls = {"vehicles": fleet}
     if isinstance(instance, TOP):
         tmax = (
             instance.tmax
             or float(instance.travel(instance.starts[0], instance.customers).sum())
             or 1.0
         )
-        step = float(f"{tmax / 25:.0e}")
-        hint = "The limit on each route's length."
+        step, hint = _step(tmax), "The limit on each route's length."
         return controls | {"tmax": slider("tmax", instance.tmax, 0.0, 3 * tmax, step, hint)}
     objectives = sorted(("minsum", "minmax"), key=instance.objective.__ne__)
     least, most = instance.min_stops, instance.stop_range[1]
@@ -30,6 +28,20 @@ def instance_controls(instance: Problem) -> dict[str, Any]:
         "min_stops": slider("min_stops", least, 0, customers, hint="0 lets salesmen stay idle."),
         "max_stops": slider("max_stops", most, 1, customers, hint="The most customers on a route."),
     }
+
+
+def _step(tmax: float) -> float:
+    """A round step for the slider; if possible, one that can lead back to `tmax`."""
+    power = 10.0 ** math.floor(math.log10(tmax / 25))
+    steps = [
+        tidy(d * power) for d in (5, 2, 1, 0.5, 0.2, 0.1) if tmax / 500 <= d * power <= tmax / 24
+    ]
+    return next((step for step in steps if tidy(tmax / step).is_integer()), steps[0])
+
+
+def tidy(value: Any) -> Any:
+    """A slider's value without the noise of binary fractions."""
+    return float(f"{value:.10g}") if isinstance(value, float) else value
 
 
 def method_controls(method: str, is_top: bool) -> dict[str, Any]:

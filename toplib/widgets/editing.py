@@ -1,0 +1,96 @@
+"""`edit`: in one call, all that can be done to an instance on the live map."""
+
+import itertools
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from toplib.core import rules, validate
+from toplib.core.problems import TOP, Problem
+
+
+def edit(
+    instance: Problem,
+    *,
+    move: Mapping[int | str, Sequence[float]] | None = None,
+    score: Mapping[int | str, float] | None = None,
+    add: Sequence[Sequence[float]] = (),
+    remove: Sequence[int | str] = (),
+    **changes: Any,
+) -> Problem:
+    """A copy of an instance with points moved, given new scores, added or removed.
+
+    Points are given by name, or by their index in `instance`. The other points keep their rules.
+
+    Args:
+        move: The new coordinates of some points.
+        score: The new scores of some points of a TOP.
+        add: New customers: (x, y, score) for a TOP and (x, y) for an mTSP. They come last, but
+            before an end that is the last point. They never close, and take no service time.
+        remove: Customers to leave out.
+        changes: Other arguments to change at the same time, as for `replace`.
+    """
+    if not isinstance(instance, Problem):
+        raise ValueError(f"edit needs a TOP or an MTSP, not {type(instance).__name__}")
+    is_top = isinstance(instance, TOP)
+    if instance.matrix is not None and (move or len(add)):
+        raise ValueError("points cannot be moved or added where the times come from a matrix")
+    if score and not is_top:
+        raise ValueError("an mTSP has no scores")
+    gone = set(rules.points("remove", remove, instance._index))
+    for point in gone & {*instance.starts, *instance.ends}:
+        raise ValueError(f"{instance.mention(point)} is a start or an end, and cannot be removed")
+    shape = (None, 2 + is_top)
+    new = validate.array("add", add if len(add) else np.empty((0, shape[1])), shape, signed=True)
+    order = new_order(instance, range(instance.n, instance.n + len(new)), gone)
+
+    fields = instance.fields()
+    rows = {
+        "coords": new[:, :2],
+        "scores": new[:, -1],
+        "service_times": np.zeros(len(new)),
+        "time_windows": np.tile([0, np.inf], (len(new), 1)),
+    }
+    columns = {
+        key: np.concatenate([fields[key], rows[key]]) for key in rows if fields.get(key) is not None
+    }
+    for moved, place in (move or {}).items():
+        xy = validate.array(f"move[{moved!r}]", place, (2,), signed=True)
+        columns["coords"][instance._index("move", moved)] = xy
+    for scored, value in (score or {}).items():
+        columns["scores"][instance._index("score", scored)] = validate.number("a score", value)
+    edited: dict[str, Any] = {key: column[order] for key, column in columns.items()}
+    if instance.matrix is not None:
+        edited["matrix"] = instance.matrix[np.ix_(order, order)]
+    if instance.names:
+        names = [*instance.names, *new_names(instance, len(new))]
+        edited["names"] = [names[point] for point in order]
+    if instance.name:
+        edited["name"] = f"{instance.name.removesuffix(' (edited)')} (edited)"
+    return instance.replace(**(edited | _renumbered(fields, order) | changes))
+
+
+def new_order(instance: Problem, added: Sequence[int], removed: Collection[int]) -> list[int]:
+    """The points that are kept and those that are added, in the order of the edited instance."""
+    kept = [point for point in range(instance.n) if point not in removed]
+    place = len(kept) - (instance.terminal == instance.n - 1 and instance.end != "start")
+    return [*kept[:place], *added, *kept[place:]]
+
+
+def new_names(instance: Problem, count: int) -> list[str]:
+    """Names for added points that the instance does not use."""
+    names = (f"New {number}" for number in itertools.count(1))
+    free = (name for name in names if name not in (instance.names or ()))
+    return list(itertools.islice(free, count))
+
+
+def _renumbered(fields: dict[str, Any], order: list[int]) -> dict[str, Any]:
+    """The arguments that hold indices, for the points in their new order."""
+    index, found = {old: new for new, old in enumerate(order)}, dict[str, Any]()
+    for key in ("start", "end", "required"):
+        if isinstance(value := fields.get(key), tuple):
+            found[key] = [index[point] for point in value if point in index]
+        elif isinstance(value, int):
+            found[key] = index[value]
+    return found

@@ -1,0 +1,119 @@
+"""Routes at once, then better ones: short runs that go before the one that was asked for."""
+
+import math
+import threading
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from toplib.core.checker import InvalidSolution, check, fault, stops
+from toplib.core.problems import TOP, Problem
+from toplib.core.result import Result
+from toplib.core.validate import Routes
+from toplib.solver import solve
+from toplib.widgets.panel import Job
+
+# Iterations that take about a hundredth of a second on 100 points.
+FIRST = {"search": 600, "grasp": 5, "two_phase": 25, "polygon": 1}
+GROWTH = 4  # so all the short runs together add at most a third to the work
+
+
+class Attempt(NamedTuple):
+    """A result, and the keywords of `solve` that repeat it."""
+
+    result: Result
+    keywords: dict[str, Any]
+
+
+def attempts(
+    instance: Problem, keywords: dict[str, Any], job: Job, start: Routes | None = None
+) -> Iterator[Attempt]:
+    """Ever better previews, and last the run that was asked for.
+
+    The search's previews go on from the routes `start`. If they beat its run from nothing, that
+    run is made again from them, so that routes never get worse when a point is let go. After a
+    stop, the last attempt is the best so far.
+    """
+    best, searching = None, keywords["method"] == "search"
+    shorts, done = list(_short_runs(keywords)), 0.0
+    total = sum(run["iterations"] for run in shorts) + keywords.get("iterations", math.inf)
+    for short in shorts:
+        share = short["iterations"] / total if keywords["method"] in FIRST else 0.0
+        short |= {"initial": start} if start and short["method"] == "search" else {}
+        # The first is never stopped, or a steady drag would see no routes at all.
+        part = _part(job if best else job._replace(stop=threading.Event()), done, share)
+        latest = attempt(instance, short, part)
+        if best is None or _better(latest.result, best.result):
+            yield (best := latest)
+        start, done = start and best.result.routes, done + share
+        if job.stop.is_set():
+            return
+    last = attempt(instance, keywords, _part(job, done, 1 - done))
+    if best and searching and start and _better(best.result, last.result) and not job.stop.is_set():
+        last = attempt(instance, keywords | {"initial": start}, job)
+    if not (best and job.stop.is_set() and _better(best.result, last.result)):
+        yield last
+
+
+def attempt(instance: Problem, keywords: dict[str, Any], job: Job) -> Attempt:
+    """One run, with a progress bar and a Stop button."""
+    return Attempt(solve(instance, **keywords, **job._asdict()), keywords)
+
+
+def _part(job: Job, done: float, share: float) -> Job:
+    """A job that fills only a part of the progress bar."""
+    return job._replace(progress=lambda own: job.progress(done + share * own))
+
+
+def _short_runs(keywords: dict[str, Any]) -> Iterator[dict[str, Any]]:
+    """The method itself on growing budgets, or else the search while a slow method works."""
+    if keywords["method"] not in FIRST:
+        yield {"method": "search", "iterations": FIRST["search"]}
+        return
+    budget, total = FIRST[keywords["method"]], keywords["iterations"]
+    yield keywords | {"iterations": min(budget, total)}
+    while (budget := budget * GROWTH) * GROWTH <= total:
+        yield keywords | {"iterations": budget}
+
+
+def _better(result: Result, other: Result) -> bool:
+    if not (result.routes and other.routes):
+        return bool(result.routes)
+    gain = (result.objective - other.objective) * (1 if isinstance(result.instance, TOP) else -1)
+    return gain > 1e-9 * other.objective
+
+
+def repaired(instance: Problem, routes: Routes) -> Routes | None:
+    """Routes from before an edit, made feasible in the simplest way; None if that fails."""
+    routes = [list(route) for route in routes]
+    if isinstance(instance, TOP):
+        for route in routes:
+            while fault(instance, route) and stops(instance, route):
+                del route[_least_worth(instance, route)]
+    elif routes:
+        for point in sorted(set(instance.customers.tolist()).difference(*routes)):
+            _insert(instance, routes, point)
+    try:
+        check(instance, routes)
+    except InvalidSolution:
+        return None
+    return routes
+
+
+def _least_worth(top: TOP, route: list[int]) -> int:
+    """The position of the stop that scores least for its detour."""
+    served = np.array(stops(top, route))
+    before, after = route[: len(served)], [*route[2:], route[-1]][: len(served)]
+    with np.errstate(invalid="ignore"):  # where there is no road
+        detour = top.travel(before, served) + top.travel(served, after) - top.travel(before, after)
+    worth = top.scores[served] / np.fmax(detour, 1e-12)
+    return 1 + int(np.where(np.isin(served, top.must_visit), np.inf, worth).argmin())
+
+
+def _insert(instance: Problem, routes: Routes, point: int) -> None:
+    """Put a point after the one that is nearest to it."""
+    heads = [route[: 1 + len(stops(instance, route))] for route in routes]
+    apart = [instance.distance(head, point) for head in heads]
+    r = int(np.argmin([each.min() for each in apart]))
+    routes[r].insert(1 + int(apart[r].argmin()), point)

@@ -1,0 +1,89 @@
+// The map's line to Python. An edit shows at once, and is laid over Python's points until Python
+// has seen it, so that a late reply never pulls a point back.
+
+export class Link {
+  constructor(model, changed) {
+    Object.assign(this, { model, changed, pending: [], held: null, number: 0, since: 0 });
+    this.events = ["change:sheet", "change:answer", "change:ghost"];
+    this.listener = () => this.receive();
+    for (const event of this.events) model.on(event, this.listener);
+    this.read();
+  }
+
+  close() {
+    for (const event of this.events) this.model.off(event, this.listener);
+  }
+
+  // Whether the routes are those of the points as they stand.
+  get answered() {
+    return !this.pending.length && this.answer.turn >= this.sheet.turn;
+  }
+
+  get settled() {
+    return this.answered && !this.held && Boolean(this.answer.final);
+  }
+
+  send(action) {
+    this.release();
+    this.post(action);
+    this.overlay();
+    this.changed();
+  }
+
+  // A drag has one message under way at a time, so that a slow or busy kernel gets no backlog.
+  drag(action) {
+    this.held = action;
+    if (this.answered) this.release();
+    this.overlay();
+    this.changed();
+  }
+
+  release() {
+    if (this.held) this.post(this.held);
+    this.held = null;
+  }
+
+  post(action) {
+    if (this.answered) this.since = performance.now();
+    this.number = Math.max(this.number, this.sheet.seen) + 1;
+    const message = { ...action, key: this.sheet.key, number: this.number };
+    this.pending.push(message);
+    this.model.send(message);
+  }
+
+  receive() {
+    const [wasAnswered, before] = [this.answered, this.answer];
+    this.read();
+    if (wasAnswered || this.answer.turn !== before.turn) this.since = performance.now();
+    if (this.answered) this.release();
+    this.changed();
+  }
+
+  read() {
+    const [sheet, answer] = [this.model.get("sheet"), this.model.get("answer")];
+    if (sheet.key !== this.sheet?.key) this.held = null;
+    this.sheet = sheet;
+    this.answer = answer.key === sheet.key ? answer : {};
+    this.ghost = this.model.get("ghost");
+    this.pending = this.pending.filter((sent) => sent.number > sheet.seen && sent.key === sheet.key);
+    this.overlay();
+  }
+
+  overlay() {
+    const points = new Map(this.sheet.points.map((point) => [point.id, point]));
+    const change = (id, fields) => points.has(id) && points.set(id, { ...points.get(id), ...fields });
+    for (const action of this.held ? [...this.pending, this.held] : this.pending) {
+      const { point: id, x, y, score } = action;
+      if (action.do === "move") for (const each of [id, ...action.along]) change(each, { x, y });
+      if (action.do === "score") change(id, { score });
+      if (action.do === "add") points.set(id, { id, x, y, score, name: "" });
+      if (action.do === "remove") points.delete(id);
+    }
+    this.points = points;
+  }
+
+  freshId() {
+    const added = this.pending.filter((sent) => sent.do === "add");
+    return Math.max(this.sheet.next_id, ...added.map((sent) => sent.point + 1));
+  }
+}

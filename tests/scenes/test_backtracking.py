@@ -8,7 +8,7 @@ from matplotlib.patches import Circle, Ellipse
 
 import toplib
 from toplib import plots
-from toplib.scenes.backtracking import plot_reach, three_trees, tree
+from toplib.scenes.backtracking import plot_reach, three_trees, tree, watch
 
 POINTS = [(0, 0), (1, 2), (3, 2), (1, 4.5), (4, 0)]
 FIVE = toplib.TOP(POINTS, [0, 10, 10, 30, 0], vehicles=1, tmax=8, names="SABCE")
@@ -83,3 +83,38 @@ def test_open_routes_are_drawn_with_their_times():
     _, ax = plots.panels()
     tree(FIVE.replace(end="anywhere", tmax=3), "fc", annotated=True)[-1].draw(ax)
     assert {"end\n0.00", "end\n2.24"} <= {text.get_text() for text in ax.texts}
+
+
+def played(scene):
+    _, axes = plots.board(2)
+    for draw, ax in zip([scene.draw, *scene.beside], axes):
+        draw(ax)
+    return axes
+
+
+@pytest.mark.parametrize(
+    ("variant", "kind", "path", "culprit"),
+    [
+        ("bt", "reject", (0, 1, 2, 3, 4), None),
+        ("bt", "record", (0, 1, 2, 4), None),
+        ("fc", "prune", (0, 1, 2, 3), (0, 1, 2, 3)),
+        ("cbj", "jump", (0, 1, 3, 2), (0, 1, 3)),
+    ],
+)
+def test_a_watched_step_shows_its_legs_on_the_map_and_their_times(variant, kind, path, culprit):
+    _, map_, times = played(next(each for each in watch(FIVE, variant) if each.kind == kind))
+    paths = [path[:size] for size in range(2, len(path) + 1)] + [(*(culprit or ()), 4)] * bool(
+        culprit
+    )
+    legs = [[tuple(place) for place in line.get_xydata()] for line in map_.lines]
+    assert legs == [[POINTS[each[-2]], POINTS[each[-1]]] for each in paths]
+    assert [bar.get_width() for bar in times.patches] == pytest.approx(list(map(length, paths)))
+    assert list(times.lines[0].get_xdata()) == [8, 8]
+
+
+@pytest.mark.parametrize("changes", [{"end": "anywhere", "tmax": 3}, {"tmax": 4}])
+def test_open_routes_and_a_bare_tmax_can_be_watched(changes):
+    top = FIVE.replace(**changes)
+    last = watch(top, "cbj")[-1]
+    assert last.kind == "record"
+    assert [bar.get_width() for bar in played(last)[2].patches] == [0 if top.tmax == 3 else 4]

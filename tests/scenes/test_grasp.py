@@ -7,7 +7,7 @@ from matplotlib.collections import PathCollection
 import toplib
 from toplib import plots
 from toplib.plots.keys import symbols
-from toplib.scenes.grasp import Stage, board, change, iteration
+from toplib.scenes.grasp import Stage, board, change, iteration, walk
 
 TOWN = toplib.load("old_town")
 SQUARE = toplib.TOP([(0, 0), (0, 3), (4, 0), (4, 3), (8, 3)], [0, 1, 2, 4, 8], 1, 30, end="start")
@@ -99,3 +99,23 @@ def test_a_board_has_one_key_and_a_lone_scene_has_its_own():
     for legend in (key, drawn(scenes[1]).get_legend()):
         words = {text.get_text() for text in legend.get_texts()}
         assert {"route 1", "on the restricted list", "new edge (any thick line)", "start"} <= words
+
+
+def test_new_edges_have_the_colour_of_their_route_even_if_it_is_the_only_one():
+    ax = drawn(change(SQUARE, [[0, 1, 3, 0]], [[0, 1, 4, 0]], "Overwrite"))
+    thick = [line for line in ax.lines if line.get_linewidth() == symbols()["new"]["lw"]]
+    assert [line.get_color() for line in thick] == [plots.line_style(0)["color"]] * 2
+
+
+def test_a_walk_shows_the_guide_the_scores_and_the_refused_detour():
+    top = toplib.TOP([*SQUARE.coords, (4, 9)], [*SQUARE.scores, 16], 1, 23, end="start")
+    scenes = walk(top, [[0, 1, 3, 2, 6]], [[0, 3, 4, 5, 6]])
+    assert [scene.kind for scene in scenes] == ["start", "visited", "copied", "long"]
+    _, (walker, guide, chart) = plots.board(2)
+    for draw, ax in zip([scenes[-1].draw, *scenes[-1].beside], [walker, guide, chart]):
+        draw(ax)
+    (refused,) = [line for line in walker.lines if line.get_linestyle() == ":"]
+    assert refused.get_xydata().tolist() == [[8, 3], [4, 9], [0, 0]]
+    assert rings(guide) == {(4, 9)}
+    shown = [list(line.get_ydata()) for line in chart.lines if line.get_alpha() != 0]
+    assert shown == [[1 + 4 + 2, 1 + 4 + 2, 1 + 8 + 2, 1 + 8 + 2], [4 + 8 + 16] * 2]

@@ -17,7 +17,7 @@ from toplib.core.checker import route_length
 from toplib.core.network import ANYWHERE, Network
 from toplib.core.problems import TOP
 from toplib.plots.charts import tree_layout
-from toplib.plots.keys import Symbol
+from toplib.plots.keys import Symbol, symbols
 from toplib.plots.look import GREY
 from toplib.plots.maps import positions
 from toplib.runtime.run import Run
@@ -31,7 +31,7 @@ Places = Mapping[Any, tuple[float, int]]
 _CAPTIONS = {
     "enter": "{path}: there is time, so go on",
     "reject": "{path}: too long",
-    "record": "{path}: a feasible route",
+    "record": "{path}: a feasible route. Record it, and step back",
     "back": "{path}: nothing left to try, so step back",
     "blame": "{path}: a dead end with its last point as the culprit, so step back",
     "jump": "{path}: a dead end, so jump back to {target}",
@@ -54,17 +54,46 @@ def tree(top: TOP, variant: str, annotated: bool = False) -> list[Scene]:
     def draw(shown: list[Event], ax: Axes) -> None:
         _draw(top, shown, places, ax, annotated)
         if annotated:
-            entries = _key(events)
-            if shown[-1].resumes_at:
-                entries["where the search stands"] = Patch(fc="w", ec="k", lw=2.2)
-            plots.key(ax, entries | {"numbers are times of arrival": "none"})
+            plots.key(ax, _key(events) | {"numbers are times of arrival": "none"})
 
-    scenes = []
-    for step, event in enumerate(events, 1):
-        path, target = (_spelt(top, points) for points in (event.path, event.resumes_at))
-        caption = _CAPTIONS[event.kind].format(path=path, target=target)
-        scenes.append(Scene(caption, partial(draw, events[:step])))
-    return scenes
+    return [
+        Scene(_caption(top, event), partial(draw, events[:step]), event.kind)
+        for step, event in enumerate(events, 1)
+    ]
+
+
+def watch(top: TOP, variant: str) -> list[Scene]:
+    """A search for a player: the tree, and beside it the path on the map and the time that it used.
+
+    The kinds of scene are "enter", "reject", "record" and "back"; FC's "prune"; and CBJ's "blame"
+    (a step back from a culprit) and "jump". The rest of BT's tree is drawn as a ghost.
+    """
+    events, places = _events(top, variant), _places(top, _events(top, "bt"))
+    legs = [_legs(top, event) for event in events]
+    longest = max(top.tmax, *(_time(top, path) for each in legs for path in each))
+    entries: dict[str, Symbol] = {"the path now": _line("enter")}
+    entries |= _key(events) | {"not tried": Patch(**_box("skip"))}
+    if any("prune" in each.values() for each in legs):
+        entries["straight to the end: too long"] = _line("prune")
+    entries["taken off the path"] = _line("left")
+
+    def draw(step: int, ax: Axes) -> None:
+        _draw(top, events[: step + 1], places, ax, ghosts=True)
+        for path, kind in legs[step].items():
+            if kind != "prune":
+                ax.plot(*zip(places[path[:-1]], places[path]), zorder=1.5, **_line(kind))
+        plots.key(ax.figure, entries)  # type: ignore[arg-type]
+
+    rows = max(map(len, legs))
+    return [
+        Scene(
+            _caption(top, event),
+            partial(draw, step),
+            event.kind,
+            (partial(_draw_map, top, own), partial(_draw_times, top, own, rows, longest)),
+        )
+        for step, (event, own) in enumerate(zip(events, legs))
+    ]
 
 
 def three_trees(top: TOP) -> Figure:
@@ -107,6 +136,52 @@ def plot_reach(top: TOP, path: Sequence[int], ax: Axes) -> dict[str, Symbol]:
     }
 
 
+def _legs(top: TOP, event: Event) -> dict[Path, str]:
+    """The beginnings of an event's path, each with the kind of its last leg.
+
+    A leg is "left" if the search takes it off. The way from a culprit to the end is a "prune".
+    """
+    paths = [event.path[:size] for size in range(2, len(event.path) + 1)]
+    if event.kind == "record":
+        return dict.fromkeys(paths, "record")
+    rest = "reject" if event.kind == "reject" else "left"
+    legs = {path: "enter" if len(path) <= len(event.resumes_at) else rest for path in paths}
+    if event.kind in ("prune", "blame", "jump") and top.terminal is not None:
+        legs[(*event.path[: len(event.resumes_at) + 1], top.terminal)] = "prune"
+    return legs
+
+
+def _line(kind: str) -> dict[str, Any]:
+    """The look of a leg, in the tree and on the map."""
+    series, dashes = {"enter": (0, "-"), "reject": (1, "--"), "record": (2, "-")}.get(
+        kind, (3, ":")
+    )
+    colour = plots.line_style(series)["color"]
+    return symbols()["ghost"] if kind == "left" else {"color": colour, "ls": dashes, "lw": 2.4}
+
+
+def _draw_map(top: TOP, legs: Mapping[Path, str], ax: Axes) -> None:
+    if (grid := ax.get_gridspec()) and grid.nrows == 2:  # the bars below need less room
+        grid.set_height_ratios([2, 1])
+    plots.plot_instance(top, ax, labels=True, scores=False).set_title("")
+    for path, kind in legs.items():
+        if path[-1] != ANYWHERE:
+            ax.plot(*positions(top)[list(path[-2:])].T, **_line(kind))
+
+
+def _draw_times(top: TOP, legs: Mapping[Path, str], rows: int, longest: float, ax: Axes) -> None:
+    """A bar for the time of each arrival, against Tmax."""
+    for row, (path, kind) in enumerate(legs.items()):
+        time, look = _time(top, path), _line(kind)
+        ax.barh(row, time, 0.6, color=look["color"], alpha=look.get("alpha"))
+        words = plots.literal(f"{_spelt(top, path[-2:])}: {time:.2f}")
+        ax.text(1.06 * longest, row, words, va="center", size="small")
+    ax.axvline(top.tmax, color="k", ls="--", lw=1)
+    ax.set(xlim=(0, 1.9 * longest or 1), ylim=(rows - 0.4, -0.6), yticks=[])
+    ax.set_xticks([0, top.tmax], ["0", f"Tmax {top.tmax:g}"], size="small")
+    ax.set_xlabel("time used at the end of each leg", size="small")
+
+
 def _ellipse(a: Any, b: Any, length: float, **look: Any) -> Ellipse:
     """The places through which the way from `a` to `b` is at most `length`."""
     dx, dy = b - a
@@ -134,6 +209,15 @@ def _label(top: TOP, point: int) -> str:
 
 def _spelt(top: TOP, path: Sequence[int]) -> str:
     return " > ".join(_label(top, point) for point in path)
+
+
+def _caption(top: TOP, event: Event) -> str:
+    path, target = _spelt(top, event.path), _spelt(top, event.resumes_at)
+    return _CAPTIONS[event.kind].format(path=path, target=target)
+
+
+def _time(top: TOP, path: Path) -> float:
+    return route_length(top, [point for point in path if point != ANYWHERE])
 
 
 def _tint(colour: Any, strength: float) -> Any:
@@ -187,9 +271,9 @@ def _draw(
             ax.plot(*zip(places[path[:-1]], places[path]), "-", color=grey, lw=width, zorder=1)
         words = plots.literal(_label(top, path[-1]))
         if times:
-            words += f"\n{route_length(top, [p for p in path if p != ANYWHERE]):.2f}"
+            words += f"\n{_time(top, path):.2f}"
         box = {"boxstyle": "round,pad=0.25"} | _box(kind)
-        box |= {"ec": "k", "lw": 2.2} if path == shown[-1].resumes_at else {}
+        box |= {"ec": "k", "lw": 2.2} if not ghosts and path == shown[-1].resumes_at else {}
         ink = {"record": "w", "skip": "0.72"}.get(kind, "k")
         look: dict[str, Any] = {"ha": "center", "va": "center", "size": "small", "color": ink}
         ax.text(*places[path], words, bbox=box, **look)

@@ -1,7 +1,9 @@
 """GRASP's candidate lists, moves and relinking path."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 from string import ascii_lowercase
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -22,6 +24,7 @@ from toplib.top.grasp.plan import new_graph, new_plan, routes_of
 from toplib.top.grasp.relinking import relink_step
 
 CONCERNED = "customer in this step"
+_REFUSED: dict[str, Any] = {"color": "k", "ls": ":"}
 
 
 def change(
@@ -34,18 +37,21 @@ def change(
     named: Sequence[int] = (),
     labels: bool | None = True,
     scores: bool | None = None,
+    refused: Sequence[int] = (),
 ) -> Scene:
     """The routes `after` a step, over those `before` it, with their score and lengths beneath.
 
     Rings mark the customers that came or went, or else the points `ringed`; `rings` says in the
     key what they mean. The points `named` are labelled even if `labels` leaves out the others.
+    A dotted line joins the points of a `refused` detour. New edges keep their route's colour.
     The scene's `draw` returns the entries of its key, and shows them if it is alone in its figure.
     """
     if ringed is None:
         ringed = sorted(set().union(*before) ^ set().union(*after))
 
     def draw(ax: Axes) -> dict[str, Symbol]:
-        plots.plot_change(top, before, after, ax, ringed, labels=labels, scores=scores)
+        # With a second, empty route a lone one keeps its colour too, as those of a fleet do.
+        plots.plot_change(top, before, [*after, []], ax, ringed, labels=labels, scores=scores)
         written = [text.get_text() for text in ax.texts]
         for point in named:
             name = plots.literal(top.label(point))
@@ -53,12 +59,14 @@ def change(
                 plots.annotate(ax, positions(top)[point], top.label(point), weight="bold")
         ax.set_xlabel(f"{ax.get_xlabel()}\n{_totals(top, after)}".strip(), size="small")
         entries: dict[str, Symbol] = {"route": 0}
-        new: Symbol = "new"
-        if len(after) > 1:  # each route's new edges keep its colour
+        if len(after) > 1:
             entries = {f"route {r}": r for r in range(len(after))}
-            new = symbols()["new"] | {"color": plots.line_style(0)["color"]}
         if before != after:
+            new = symbols()["new"] | {"color": plots.line_style(0)["color"]}
             entries |= {"new edge (any thick line)": new, "removed edge": "ghost"}
+        if refused:
+            ax.plot(*positions(top)[list(refused)].T, **_REFUSED)
+            entries["refused: too long"] = _REFUSED
         entries |= {rings: "ring"} if len(ringed) else {}
         entries |= plots.map_symbols(top, scores=any(text.endswith(")") for text in written))
         if len(ax.figure.axes) == 1:
@@ -68,12 +76,15 @@ def change(
     return Scene(caption, draw)
 
 
+def _score(top: TOP, routes: Routes) -> float:
+    return float(top.scores[sorted(set().union(*routes) & set(top.customers))].sum())
+
+
 def _totals(top: TOP, routes: Routes) -> str:
     """The score, and each route's own length beside the limit."""
-    score = top.scores[sorted(set().union(*routes) & set(top.customers))].sum()
     lengths = [f"{route_length(top, route):.1f}" for route in routes]
     words = f"lengths {', '.join(lengths[:-1])} and" if len(routes) > 1 else "length"
-    return f"score {score:g}, {words} {lengths[-1]} (Tmax {top.tmax:g})"
+    return f"score {_score(top, routes):g}, {words} {lengths[-1]} (Tmax {top.tmax:g})"
 
 
 def board(scenes: Sequence[Scene], columns: int = 3) -> Figure:
@@ -93,7 +104,11 @@ def board(scenes: Sequence[Scene], columns: int = 3) -> Figure:
 
 
 class Stage:
-    """A plan of the real kernels, and the scenes taken of it. Routes are given as nodes."""
+    """A plan of the real kernels, and the scenes taken of it. Routes are given as nodes.
+
+    The kinds of scene are "pick"; "swap", "add" and "overwrite"; and in relinking "copied", or
+    "visited" or "long" for the reason why a step is skipped.
+    """
 
     def __init__(self, top: TOP, routes: Routes | None = None, labels: bool | None = None) -> None:
         self.top, self.network, self.labels = top, Network.of(top), labels
@@ -107,18 +122,19 @@ class Stage:
         """The plan's routes, as the instance's points."""
         return [self.network.to_points(route) for route in routes_of(self.plan)]
 
-    def shoot(self, caption: str, ringed: Sequence[int] = ()) -> None:
+    def shoot(self, caption: str, ringed: Sequence[int] = (), kind: str = "") -> None:
         """Add a scene of the plan and what changed since the last, with rings around some nodes."""
-        self._shoot(caption.replace("%", "%%"), [], self.network.to_points(ringed))
+        self._shoot(kind, caption.replace("%", "%%"), [], self.network.to_points(ringed))
 
     def _shoot(
-        self, words: str, named: list[int], ringed: Sequence[int] = (), rings: str = CONCERNED
+        self, kind: str, words: str, named: list[int], ringed: Sequence[int] = (), **options: Any
     ) -> None:
         """The names of the points `named` fill the gaps in `words`, and are written on the map."""
         before, self._shown = self._shown, self.routes
         caption, ringed = words % tuple(map(self.top.label, named)), ringed or named
-        scene = change(self.top, before, self._shown, caption, ringed, rings, named, self.labels)
-        self.scenes.append(scene)
+        options |= {"named": named, "labels": self.labels}
+        scene = change(self.top, before, self._shown, caption, ringed, **options)
+        self.scenes.append(scene._replace(kind=kind))
 
     def construct(self, alpha: float, seed: int) -> None:
         """Algorithm 3, a scene for each pick, with the restricted list ringed."""
@@ -130,7 +146,7 @@ class Stage:
                     growing, picked = True, self.network.to_points([routes_of(self.plan)[r][-2]])
                     listed = self.network.to_points(room.nodes[:size].tolist())
                     words = f"Route {r} draws %s from a list of {size}"
-                    self._shoot(words, picked, listed, "on the restricted list")
+                    self._shoot("pick", words, picked, listed, rings="on the restricted list")
 
     def improve(self) -> None:
         """Algorithm 4, a scene for each move, with the nodes that it touches ringed."""
@@ -139,30 +155,78 @@ class Stage:
             for r in range(self.top.vehicles):
                 while best_swap(self.graph, self.plan, r):
                     moved = [old for old, new in zip(self._shown[r], self.routes[r]) if old != new]
-                    self._shoot("Swap %s and %s", moved)
+                    self._shoot("swap", "Swap %s and %s", moved)
             rising = False
-            for words, move in (
-                ("Add %s", add_operator),
-                ("Overwrite %s with %s", overwrite_operator),
+            for kind, words, move in (
+                ("add", "Add %s", add_operator),
+                ("overwrite", "Overwrite %s with %s", overwrite_operator),
             ):
                 before = set().union(*self.routes)
                 if move(self.graph, self.plan):
                     rising, after = True, set().union(*self.routes)
-                    self._shoot(words, [*(before - after), *(after - before)])
+                    self._shoot(kind, words, [*(before - after), *(after - before)])
 
     def relink(self, guide: "Stage") -> None:
         """Algorithm 5, a scene for each position, with its node and the guide's ringed."""
+        list(self._relink(guide))
+
+    def _relink(self, guide: "Stage") -> Iterator[int]:
+        """Take a scene for each position, and after each yield the guide's point there."""
         for r, (own, other) in enumerate(zip(self.plan.sizes, guide.plan.sizes)):
             for i in range(1, min(own, other) - 1):
-                old, new = self.routes[r][i], guide.routes[r][i]
+                (previous, old, following), new = self.routes[r][i - 1 : i + 2], guide.routes[r][i]
                 where, used = f"Relink route {r}, position {i}", new in set().union(*self.routes)
+                stays = f"{where}: %s stays, since the guide's %s"
                 if relink_step(self.graph, self.plan, guide.plan, r, i):
-                    self._shoot(f"{where}: %s gives way to the guide's %s", [old, new])
+                    self._shoot("copied", f"{where}: %s gives way to the guide's %s", [old, new])
                 elif old == new:
-                    self._shoot(f"{where}: both plans have %s", [old])
+                    self._shoot("visited", f"{where}: both plans have %s", [old])
+                elif used:
+                    self._shoot("visited", f"{stays} is already visited", [old, new])
                 else:
-                    why = "is already visited" if used else "would break Tmax"
-                    self._shoot(f"{where}: %s stays, since the guide's %s {why}", [old, new])
+                    detour = [previous, new, following]
+                    self._shoot("long", f"{stays} would break Tmax", [old, new], refused=detour)
+                yield new
+
+
+def walk(top: TOP, walker: Routes, guide: Routes) -> list[Scene]:
+    """A relinking path for a player: the walker, and beside it the guide and the scores so far.
+
+    Routes are given as for a `Stage`. The first scene has the kind "start".
+    """
+    stage, target = Stage(top, walker), Stage(top, guide)
+    stage.shoot("The walker, before its first step", kind="start")
+    wanted: list[list[int]] = [[]]
+    scores = [_score(top, stage.routes)]
+    for point in stage._relink(target):
+        wanted.append([point])
+        scores.append(_score(top, stage.routes))
+
+    def draw_walker(scene: Scene, ax: Axes) -> None:
+        entries = scene.draw(ax)
+        if not ax.get_legend():
+            plots.key(ax.figure, entries)  # type: ignore[arg-type]
+
+    def draw_guide(step: int, ax: Axes) -> None:
+        plots.plot_routes(top, target.routes, ax, scores=False)
+        plots.highlight(top, wanted[step], ax).set_title("The guide", size="small")
+
+    def draw_scores(step: int, ax: Axes) -> None:
+        goal = _score(top, target.routes)
+        ax.plot(scores, alpha=0)  # so that every step has the same axes
+        ax.plot(scores[: step + 1], "ko-", ms=3)
+        ax.axhline(goal, color="0.5", ls="--", lw=1)
+        ax.set_title(f"Dashed: the guide's {goal:g}", size="small")
+        ax.set(xlabel="step", ylabel="walker's score")
+        ax.locator_params(integer=True, nbins=4)
+
+    return [
+        scene._replace(
+            draw=partial(draw_walker, scene),
+            beside=(partial(draw_guide, step), partial(draw_scores, step)),
+        )
+        for step, scene in enumerate(stage.scenes)
+    ]
 
 
 def iteration(top: TOP, alpha: float = ALPHA, seed: int = 0) -> list[Scene]:

@@ -240,6 +240,7 @@ def _figure(runs: dict[str, Result], best: float | None) -> Figure:
         plot_result(run, ax).set_title(literal(f"{label}: {run.method}\n{run.summary()}"))
     x = chart_of(runs, best)["x"]
     plot_history(runs, chart, x, best)
+    chart.legend(loc="lower left", bbox_to_anchor=(-0.2, 1))
     if x == "iteration" and any(row[x] > 0 for run in runs.values() for row in run.log):
         chart.set(xscale="log", xlabel="iteration (log scale)")
     return figure

@@ -12,7 +12,7 @@ from toplib.core.checker import InvalidSolution, fault, route_length
 from toplib.core.problems import MTSP, TOP, Problem
 from toplib.core.result import Result
 from toplib.core.validate import Routes
-from toplib.plots import board, literal, plot_routes
+from toplib.plots import board, literal, plot_routes, show_axes
 from toplib.runtime.features import Unsupported
 from toplib.solver import methods_for, solve
 from toplib.widgets.browser import amount, ghost_of, routes_of, sheet_of
@@ -20,6 +20,7 @@ from toplib.widgets.code_line import source_of
 from toplib.widgets.map_panel import MapPanel
 from toplib.widgets.panel import Job, View
 from toplib.widgets.parameters import instance_controls, tidy
+from toplib.widgets.previews import better
 from toplib.widgets.sketch import Action, Sketch
 
 MOST_VEHICLES, MOST_POINTS = 12, 300  # that anybody would click through
@@ -55,13 +56,14 @@ class Game(MapPanel):
         self.best: Result | None = None
         self._sketch, self._remark = Sketch.of(base), ""
         self._steps: list[Routes] = [[[] for _ in range(base.vehicles)]]  # each vehicle's stops
-        self._at, self._active, self._comparing, self._revealing = 0, 0, False, False
+        self._at = self._active = 0
+        self._comparing = self._revealing = self._stopped = False
+        self.compare_button = self.button("Compare", self.compare)
+        self.reveal_button = self.button("", self.reveal)
         controls = instance_controls(base)
         names = ("tmax", "vehicles") if isinstance(base, TOP) else ("vehicles",)
         super().__init__(self._judge, **{name: controls[name] for name in names})
-        self.compare_button = self.button("Compare", self.compare)
         self.compare_button.button_style = "primary"
-        self.reveal_button = self.button("Show its routes", self.reveal)
         self.compare_button.layout.width = self.reveal_button.layout.width = "144px"
         buttons = ipw.HBox([self.compare_button, self.reveal_button])
         self.side.children = buttons, self.text, self.settings, self.toolbar, self.note
@@ -73,14 +75,15 @@ class Game(MapPanel):
 
     def compare(self) -> None:
         """Ask the solver for its objective, and keep its routes hidden."""
+        if self._stopped:  # it gets another try
+            self.best = None
         self._comparing = True
         self.refresh()
 
     def reveal(self) -> None:
         """Show the solver's routes under the player's, or hide them again."""
-        self._revealing = not self._revealing
-        self.reveal_button.description = f"{'Hide' if self._revealing else 'Show'} its routes"
-        self.compare()
+        self._comparing, self._revealing = True, not self._revealing
+        self.refresh()
 
     def act(self, action: Action) -> None:
         """Pick a point or a vehicle; or undo, redo or start again."""
@@ -155,6 +158,7 @@ class Game(MapPanel):
         with suppress(ValueError):  # `_judge` meets the same error, and says it
             if (instance := base.replace(**self._changes)) != self.instance:
                 self._restart(instance)
+        self.reveal_button.description = f"{'Hide' if self._revealing else 'Show'} its routes"
         steps = {"undo": self._at > 0, "redo": self._at < len(self._steps) - 1}
         steps |= {"reset": any(self._steps[self._at])}
         stamp = self._post(sheet_of(self._sketch) | {"key": 0, "game": True, "steps": steps})
@@ -164,6 +168,7 @@ class Game(MapPanel):
         """A new instance is a new game. As much of the routes is kept as fits."""
         old = [*self._steps[self._at], *([] for _ in range(instance.vehicles))]
         self.instance, self.best, self._remark = instance, None, ""
+        self._comparing = self._revealing = False
         plan = [list(own) for own in old[: instance.vehicles]]
         for vehicle, own in enumerate(plan):
             while own and self._obstacle(vehicle, own):
@@ -201,7 +206,7 @@ class Game(MapPanel):
         if self._comparing and (self.best is None or self.best.instance != instance):
             self.map.answer, self.map.ghost = answer | {"notice": "The solver is at work."}, {}
             found = _best(instance, job)
-            self.best = None if self._stale else found
+            self.best, self._stopped = None if self._stale else found, job.stop.is_set()
         best = self.best if self._comparing else None
         ghost = (
             ghost_of(self._sketch, best, "Bands: the solver's routes")
@@ -237,7 +242,8 @@ def _best(instance: Problem, job: Job) -> Result:
         if method in methods_for(instance) and not job.stop.is_set():
             with suppress(Unsupported):
                 proof = solve(instance, method, time_limit=PROOF_SECONDS, **job._asdict())
-                return proof if proof.status in ("optimal", "infeasible") else found
+                proven = proof.status in ("optimal", "infeasible")
+                return proof if proven or better(proof, found) else found
     return found
 
 
@@ -277,4 +283,6 @@ def _figure(instance: Problem, routes: Routes, title: str) -> Figure:
     figure, ax = board()
     driven = [route for route in routes if len(route) > 1 + (instance.terminal is not None)]
     plot_routes(instance, driven, ax, legend=True).set_title(literal(title))
+    if instance.planar:  # so that it can be played on paper
+        show_axes(ax)
     return figure

@@ -36,7 +36,7 @@ def attempts(
     stop, the last attempt is the best so far.
     """
     best, searching = None, keywords["method"] == "search"
-    shorts, done = list(_short_runs(keywords)), 0.0
+    shorts, done = list(_short_runs(instance, keywords)), 0.0
     total = sum(run["iterations"] for run in shorts) + keywords.get("iterations", math.inf)
     for short in shorts:
         share = short["iterations"] / total if keywords["method"] in FIRST else 0.0
@@ -44,15 +44,15 @@ def attempts(
         # The first is never stopped, or a steady drag would see no routes at all.
         part = _part(job if best else job._replace(stop=threading.Event()), done, share)
         latest = attempt(instance, short, part)
-        if best is None or _better(latest.result, best.result):
+        if best is None or better(latest.result, best.result):
             yield (best := latest)
         start, done = start and best.result.routes, done + share
         if job.stop.is_set():
             return
     last = attempt(instance, keywords, _part(job, done, 1 - done))
-    if best and searching and start and _better(best.result, last.result) and not job.stop.is_set():
+    if best and searching and start and better(best.result, last.result) and not job.stop.is_set():
         last = attempt(instance, keywords | {"initial": start}, job)
-    if not (best and job.stop.is_set() and _better(best.result, last.result)):
+    if not (best and job.stop.is_set() and better(best.result, last.result)):
         yield last
 
 
@@ -66,18 +66,21 @@ def _part(job: Job, done: float, share: float) -> Job:
     return job._replace(progress=lambda own: job.progress(done + share * own))
 
 
-def _short_runs(keywords: dict[str, Any]) -> Iterator[dict[str, Any]]:
+def _short_runs(instance: Problem, keywords: dict[str, Any]) -> Iterator[dict[str, Any]]:
     """The method itself on growing budgets, or else the search while a slow method works."""
     if keywords["method"] not in FIRST:
         yield {"method": "search", "iterations": FIRST["search"]}
         return
     budget, total = FIRST[keywords["method"]], keywords["iterations"]
+    if keywords["method"] != "search":  # their iterations grow with the square of the size
+        budget = math.ceil(budget * min(100 / instance.n, 1) ** 2)
     yield keywords | {"iterations": min(budget, total)}
     while (budget := budget * GROWTH) * GROWTH <= total:
         yield keywords | {"iterations": budget}
 
 
-def _better(result: Result, other: Result) -> bool:
+def better(result: Result, other: Result) -> bool:
+    """Whether a result beats another by more than rounding."""
     if not (result.routes and other.routes):
         return bool(result.routes)
     gain = (result.objective - other.objective) * (1 if isinstance(result.instance, TOP) else -1)

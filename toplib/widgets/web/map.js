@@ -213,7 +213,7 @@ class LiveMap {
     if (!answered || now < this.flashed?.until) this.timer = setTimeout(() => this.redraw(), 250);
     // For tests and measurements, which cannot look into a canvas.
     this.canvas.frame = this.frame;
-    this.canvas.dispatchEvent(new CustomEvent("toplib-frame", { detail: performance.now() - now }));
+    this.canvas.dispatchEvent(new Event("toplib-frame"));
   }
 
   cursor() {

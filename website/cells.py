@@ -15,11 +15,6 @@ _CODE_OR_FORMULA = re.compile(r"(`+).*?\1|\\.|\$(?! )(?:\\.|[^$\\`])+(?<! )\$")
 _FENCE_OR_ROW = re.compile(r"^ *(```+).*?^ *\1|^ *\|[^\n]*", re.MULTILINE | re.DOTALL)
 
 
-def picture_name(figure: str) -> str:
-    """The file of a named figure, in its lesson's folder."""
-    return f"{figure}.png"
-
-
 def notebook_markdown(book: Any, folder: Path) -> str:
     """The text of a notebook's page. Its pictures go into `folder`, which is beside the page."""
     blocks = []
@@ -80,7 +75,7 @@ def _picture(output: Any, words: str, file: Path) -> str:
     if about.get("toplib_panel", {}).get("frames"):
         return player(png, about["toplib_panel"], words, file, look.get("width"))
     if entry:
-        file = file.with_name(picture_name(entry["figure"]))
+        file = file.with_stem(entry["figure"])
     file.write_bytes(png)
     address, alt = f"{file.parent.name}/{file.name}", look.get("alt") or "The cell's picture"
     image = f'<a href="{escape(address)}">{picture(file, address, alt, look.get("width"))}</a>'

@@ -17,6 +17,7 @@ from website.markup import listing
 from website.pages import page_name
 
 SHOWN_AS_TEXT = ("", ".cff", ".md", ".toml", ".txt", ".js", ".css")  # besides Python
+SENTENCE = 45  # letters
 _log = logging.getLogger(__name__)
 
 
@@ -26,6 +27,7 @@ def setup(app: Any) -> None:
     app.linked_files = set()
     app.connect("doctree-read", _redirect, priority=400)  # before Sphinx looks for the images
     app.connect("doctree-read", _anchor, priority=400)
+    app.connect("doctree-read", _widen)
     app.connect("html-collect-pages", _file_pages)
 
 
@@ -107,6 +109,13 @@ def _items(app: Any, folder: str) -> Iterator[str]:
             target = f"{page}.html" if page in app.env.found_docs else _publish(app, path)
             address = quote(posixpath.relpath(target, here))
             yield f'<li><a href="{address}">{escape(file.name)}{"/" * file.is_dir()}</a></li>'
+
+
+def _widen(_: Any, tree: Any) -> None:
+    """Mark the cells of tables that hold sentences, which a phone must not squeeze."""
+    for cell in tree.findall(nodes.entry):
+        if len(cell.astext()) > SENTENCE:
+            cell["classes"].append("sentence")
 
 
 def _anchor(app: Any, tree: Any) -> None:

@@ -11,7 +11,7 @@ import nbformat
 
 from toplib.course.captions import entries
 from toplib.formats.escaping import to_markdown
-from website.cells import notebook_markdown, picture_name
+from website.cells import notebook_markdown
 from website.markup import fenced, picture, raw
 
 ARCHIVE = "toplib.zip"
@@ -38,12 +38,13 @@ def write_pages(root: Path, folder: Path, site: Path) -> None:
     for path, name in names.items():
         titles[path], pages[name] = _notebook(path, site / name, path in lessons)
 
-    short = {path: f"{titles[path].partition(': ')[0]} </{names[path]}>" for path in lessons}
+    topics = {path: titles[path].partition(": ")[0] for path in lessons}
+    short = {path: f"{topics[path]} </{names[path]}>" for path in lessons}
     chapters = [list(group) for _, group in groupby(lessons, lambda path: path.name[:2])]
     for first, *deeper in chapters:
         pages[names[first]] += _contents(short[path] for path in deeper)
     pages[ASSIGNMENTS] = _assignments({path: titles[path] for path in weeks})
-    pages[GALLERY] = _gallery({path: titles[path] for path in lessons}, root, site)
+    pages[GALLERY] = _gallery(topics, root, site)
 
     readme = (root / "README.md").read_text("utf-8")
     docs = sorted(root.glob("docs/*.md"))
@@ -75,8 +76,8 @@ def _notebook(path: Path, pictures: Path, numbered: bool) -> tuple[str, str]:
     offer = (
         f'<p class="offer"><a class="button" href="{escape(path.name)}" download>'
         "Download the notebook</a> <span>To run it you need "
-        f'<a href="{home}{ARCHIVE}">the course</a>, '
-        f'<a href="{home}index.html">set up once</a>.</span></p>'
+        f'<a href="{home}{ARCHIVE}">the whole course</a> and '
+        f'<a href="{home}index.html">its set-up</a>.</span></p>'
     )
     return title, f"# {title}\n\n{raw(offer)}\n{rest}"
 
@@ -91,7 +92,7 @@ def _contents(entries: Iterable[str], caption: str = "") -> str:
 def _way_in(readme: str, first: Path) -> str:
     """The README, with buttons after its first paragraph."""
     buttons = raw(
-        f'<p class="offer"><a class="button main" href="notebooks/{escape(first.stem)}.html">'
+        f'<p class="offer"><a class="button first" href="notebooks/{escape(first.stem)}.html">'
         f'Read the first lesson</a> <a class="button" href="{ASSIGNMENTS}.html">Assignments</a> '
         f'<a class="button" href="{GALLERY}.html">Gallery</a> '
         f'<a class="button" href="{ARCHIVE}">Download the course</a> '
@@ -123,9 +124,10 @@ def _gallery(titles: dict[Path, str], root: Path, site: Path) -> str:
         cards, tables = [], []
         for _, entry in entries(nbformat.read(path, 4)):
             if name := entry.get("figure"):
-                png = f"notebooks/{path.stem}/{picture_name(name)}"
+                png = f"notebooks/{path.stem}/{name}.png"
+                place = f"../notebooks/{path.stem}.html#figure-{name}"
                 cards.append(
-                    f'<figure><a href="../notebooks/{escape(path.stem)}.html#figure-{escape(name)}">'
+                    f'<figure><a href="{escape(place)}">'
                     f"{picture(site / png, f'../{png}', entry['caption'])}</a><figcaption>"
                     f"<code>{escape(name)}</code> {escape(entry['caption'])}</figcaption></figure>"
                 )

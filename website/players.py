@@ -50,6 +50,6 @@ def player(film: bytes, about: dict[str, Any], words: str, file: Path, width: in
             f"This page has steps 0 to {frames[-2]['step']} and the last; the notebook has all."
         )
     if settings := words.partition("They start at: ")[2].removesuffix("*"):
-        notes.append(f"In the notebook you can also change: {settings}")
+        notes.append(f"The notebook lets you change the settings, which here are: {settings}")
     note = f"*{' '.join(notes)}*" if notes else ""
     return f'<div class="panel player">\n\n{raw(html)}\n{note}\n\n</div>'

@@ -104,3 +104,30 @@ def test_the_tree_of_a_run_starts_at_the_bound_of_set_packing():
     ax = bcp.plot_branching(result, plots.panels()[1])
     assert ax.texts[0].get_text() == f"root\n{toplib.formulate(TINY, 'set_packing').lp_bound():.1f}"
     assert key_of(ax)[:2] == ["split in two", "settled: holds no better plan"]
+
+
+def test_a_large_tree_of_a_run_can_be_cut_short():
+    ax = bcp.plot_branching(toplib.solve(TINY, "bcp", cuts=False), plots.panels()[1], most=2)
+    assert len(ax.texts) == 2 and "2 of 3 nodes are drawn" in key_of(ax)
+
+
+def test_a_grid_of_visits_puts_first_the_routes_that_a_subset_row_counts():
+    weights = {(S, A, C, E): 0.25, (S, D, C, E): 0.5}
+    ax = bcp.plot_visits(TINY, weights, (C, D, F), plots.panels()[1])
+    assert [text.get_text() for text in ax.get_xticklabels()] == list("ACDF")
+    assert [text.get_text() for text in ax.get_yticklabels()] == ["D-C × 0.5", "A-C × 0.25"]
+    dots = [(list(line.get_xdata()), line.get_linestyle()) for line in ax.lines]
+    assert dots == [([1, 2], "-"), ([0, 1], ":")]
+
+
+def test_the_replay_of_a_table_says_what_each_step_does_to_its_box():
+    # Filled by hand: B is 2 from S, and A is 1 from S and from B. The end is at S.
+    top = toplib.TOP([(0, 0), (1, 0), (2, 0), (0, 0)], [0, 1, 1, 0], 1, 4, names=list("SABE"))
+    table = [{0: (0, (0,))}, {1: (3, (0, 1))}, {2: (8, (0, 1, 2))}, {1: (11, (0, 1, 2, 1))}, {}]
+    scenes = bcp.table_steps(top, table, {0: 0, 1: 3, 2: 5}, [0, 1, 2])
+    assert [scene.kind for scene in scenes] == ["first", "first", "better", "first", "best"]
+    assert scenes[2].caption.endswith("3 + 5 = 8, better than the 5 there")
+    assert scenes[-1].caption == "The best walk is SABAE, which gains 11"
+    scenes[1].draw(ax := plots.panels()[1])
+    boxes = {text.get_position(): text.get_text() for text in ax.texts if text.get_text().strip()}
+    assert boxes == {(0, 0): "0", (1, 1): "3", (2, 2): "5"}

@@ -28,6 +28,7 @@ def test_each_edge_of_a_child_is_drawn_once_by_its_origin_whatever_its_direction
         "dropped": 3,  # 1-2, 4-5, 1-3
     }
     assert drawn(plot_family([FIRST, SECOND], CHILD).axes[2]) == expected
+    assert drawn(plot_family([FIRST, SECOND], CHILD, live=True).axes[0]) == expected
     crossover([FIRST, SECOND], CHILD)[3].draw(ax := plots.panels()[1])
     assert drawn(ax) == expected
 
@@ -35,4 +36,4 @@ def test_each_edge_of_a_child_is_drawn_once_by_its_origin_whatever_its_direction
 def test_a_neighbour_of_one_parent_keeps_drops_and_adds_edges():
     entries = plot_child([FIRST], CHILD, ax := plots.panels()[1])
     assert drawn(ax) == {"kept": 2, "new": 3, "dropped": 2}
-    assert entries.keys() == drawn(ax).keys() | {"visited"}
+    assert entries.keys() == drawn(ax).keys() | {"visited", "not visited"}

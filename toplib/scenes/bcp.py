@@ -1,7 +1,8 @@
-"""Pictures of branch-cut-and-price: weighted routes, flows, a violated cut, and branching trees."""
+"""Pictures of branch-cut-and-price: weighted routes, flows, cuts, pricing's table, and trees."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -31,6 +32,8 @@ MOST_VALUES = 16  # arcs of a flow that all have room for a number
 Arc = tuple[int, int]
 Route = tuple[int, ...]
 Flow = Mapping[Arc, float]
+State = tuple[int, int]  # a minute and a place
+Step = tuple[State, State]
 _FATES = {  # what became of a node: its series, and its words in the key
     "branched": (None, "split in two"),
     "settled": (2, "settled: holds no better plan"),
@@ -60,6 +63,32 @@ def plot_weights(
         entries[f"{name} × {_short(weights[route])}"] = look
     if entries:
         key(ax, entries)
+    return ax
+
+
+def plot_visits(
+    top: TOP, weights: Mapping[Route, float], inside: Collection[int], ax: Axes
+) -> Axes:
+    """An LP solution as a grid of who visits whom, with the columns of some customers shaded.
+
+    The routes that visit two or more of those stand out, as a subset-row cut counts them.
+    """
+    routes = sorted(weights, key=lambda route: (len(set(inside) & set(route)) < 2, route))
+    customers = sorted({v for route in routes for v in route[1:-1]}.union(inside))
+    counted = {"marker": "o", "ms": 9, "ls": "-", "lw": 1, "color": line_style(0)["color"]}
+    other = counted | {"color": "0.55", "mfc": "w", "ls": ":"}
+    for row, route in enumerate(routes):
+        columns = sorted(map(customers.index, route[1:-1]))
+        look = counted if len(set(inside) & set(route)) >= 2 else other
+        ax.plot(columns, [row] * len(columns), **look)
+    for column in map(customers.index, inside):
+        ax.axvspan(column - 0.4, column + 0.4, fc=_tint(), lw=0, zorder=0)
+    names = [f"{'-'.join(map(top.label, r[1:-1]))} × {_short(weights[r])}" for r in routes]
+    ax.set_xticks(range(len(customers)), list(map(top.label, customers)))
+    ax.set_yticks(range(len(routes)), names)
+    ax.set(xlabel="customer", ylabel="a route's customers × its weight")
+    ax.set(xlim=(-0.6, len(customers) - 0.4), ylim=(len(routes) - 0.5, -0.5))
+    key(ax, {"visits of a route with two or more shaded": counted, "of another route": other})
     return ax
 
 
@@ -96,10 +125,9 @@ def shade(top: TOP, points: Collection[int], ax: Axes) -> Patch:
     outlines = [members[(ways @ members.T).argmax(axis=1)] + rim]
     if Path(outlines[0]).contains_points(np.delete(xy, list(points), axis=0)).any():
         outlines = [place + 0.6 * rim for place in members]
-    tint = tuple(0.8 + 0.2 * np.array(to_rgb(line_style(1)["color"])))
     for outline in outlines:
-        ax.add_patch(Polygon(outline, fc=tint, lw=0, zorder=0.5))
-    return Patch(fc=tint, lw=0)
+        ax.add_patch(Polygon(outline, fc=_tint(), lw=0, zorder=0.5))
+    return Patch(fc=_tint(), lw=0)
 
 
 def violated_min_cut(top: TOP) -> Scene:
@@ -126,6 +154,68 @@ def violated_min_cut(top: TOP) -> Scene:
     return Scene(caption + f"yet {visits:.2f} reaches its ringed member", draw)
 
 
+def table_steps(
+    top: TOP,
+    table: Sequence[Mapping[int, tuple[float, Route]]],
+    gains: Mapping[int, float],
+    order: Sequence[int],
+) -> list[Scene]:
+    """Replay a table of walks: for each minute, a dict from a place to its best value and walk.
+
+    A step is of the kind "first" to reach its box, "better" or "no better". The last scene,
+    "best", is the whole table with its best walk. The places are drawn downwards in this `order`.
+    """
+    end, minutes = top.n - 1, top.distances.astype(int).tolist()
+    steps = [
+        ((t, i), (t + minutes[i][j], j))
+        for t, entries in enumerate(table)
+        for i in entries
+        for j in range(1, end)
+        if j != i and t + minutes[i][j] + minutes[j][end] <= top.tmax
+    ]
+    names = {v: top.label(v) + (f" (gain {gains[v]:g})" if v else "") for v in order}
+    draw, values, scenes = partial(_plot_table, names, steps), {(0, 0): 0.0}, []
+    for (t, i), (u, j) in steps:
+        old, new = values.get((u, j)), table[t][i][0] + gains[j]
+        kind = "first" if old is None else "better" if new > old else "no better"
+        verdict = "the first value there" if old is None else f"{kind} than the {old:g} there"
+        values = values | {(u, j): old if old is not None and old > new else new}
+        step = f"From {top.label(i)} at minute {t} to {top.label(j)} at minute {u}"
+        caption = f"{step}: {table[t][i][0]:g} + {gains[j]:g} = {new:g}, {verdict}"
+        scenes.append(Scene(caption, partial(draw, values, [((t, i), (u, j))], "this step"), kind))
+    value, walk = max(entry for entries in table for entry in entries.values())
+    clock = np.cumsum([0, *(minutes[i][j] for i, j in pairwise(walk))]).tolist()
+    name = "".join(map(top.label, (*walk, end)))
+    last = partial(draw, values, list(pairwise(zip(clock, walk))), f"{name}, less its last step")
+    return [*scenes, Scene(f"The best walk is {name}, which gains {value:g}", last, "best")]
+
+
+def _plot_table(
+    names: Mapping[int, str],
+    steps: Sequence[Step],
+    values: Mapping[State, float],
+    marked: Collection[Step],
+    words: str,
+    ax: Axes,
+) -> None:
+    """A box for each state, empty if it has no value yet, and an arrow for each step."""
+    row = {v: k for k, v in enumerate(names)}
+    states = sorted({(0, 0)} | {state for _, state in steps})
+    thick, thin = _arc_look(True), {"color": "0.65", "lw": 0.8}
+    for (t, i), (u, j) in sorted(steps, key=marked.__contains__):
+        look = thick if ((t, i), (u, j)) in marked else thin
+        arrow = {"arrowstyle": "-|>", "shrinkA": 11, "shrinkB": 12} | look
+        ax.annotate("", (u, row[j]), (t, row[i]), arrowprops=arrow, zorder=2)
+    for t, v in states:
+        text, edge = (f"{values[t, v]:g}", "0.2") if (t, v) in values else ("  ", "0.7")
+        ax.text(t, row[v], text, ha="center", va="center", bbox={"fc": "w", "ec": edge})
+    latest = states[-1][0]
+    ax.set_yticks(range(len(row)), list(names.values()))
+    ax.set(xlabel="minute of arrival", xticks=range(latest + 1))
+    ax.set(xlim=(-0.5, latest + 0.5), ylim=(len(row) - 0.5, -0.5))
+    key(ax, {"a step that fits in Tmax": thin, words: thick})
+
+
 def plot_decisions(nodes: Mapping[tuple[str, ...], tuple[float, str]], ax: Axes) -> Axes:
     """A branching tree, from each node's decisions to its bound and its fate.
 
@@ -139,8 +229,8 @@ def plot_decisions(nodes: Mapping[tuple[str, ...], tuple[float, str]], ax: Axes)
     return _plot_nodes(rows, len(nodes), ax)
 
 
-def plot_branching(result: Result, ax: Axes) -> Axes:
-    """The first nodes of a "bcp" run, each with its decision and its bound, over a key."""
+def plot_branching(result: Result, ax: Axes, most: int = MOST_NODES) -> Axes:
+    """The first `most` nodes of a "bcp" run, each with its decision and its bound, over a key."""
     if "node" not in result.history:
         raise ValueError("This run needed no tree.")
     nodes = result.history.dropna(subset="node").groupby("node").last()
@@ -151,7 +241,7 @@ def plot_branching(result: Result, ax: Axes) -> Axes:
             row.node_bound,
             row.event if row.event in _FATES else "open",
         )
-        for node, row in nodes.head(MOST_NODES).iterrows()
+        for node, row in nodes.head(most).iterrows()
     }
     return _plot_nodes(rows, len(nodes), ax)
 
@@ -227,6 +317,10 @@ def _arrow(ax: Axes, curve: Array, look: dict[str, Any]) -> None:
 def _arc_look(thick: bool) -> dict[str, Any]:
     width = mpl.rcParams["lines.linewidth"] * (1.6 if thick else 0.7)
     return {"color": line_style(int(thick))["color"], "lw": width, "ls": "-"}
+
+
+def _tint() -> tuple[float, ...]:
+    return tuple(0.8 + 0.2 * np.array(to_rgb(line_style(1)["color"])))
 
 
 def _width(weight: float) -> float:

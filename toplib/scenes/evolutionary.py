@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from toplib.core.result import Result
-from toplib.plots import key, line_style, panels, plot_instance, plot_result
+from toplib.plots import board, key, line_style, panels, plot_instance, plot_result
 from toplib.plots.keys import Symbol, symbols
 from toplib.plots.maps import positions
 from toplib.scenes import Scene
@@ -39,15 +39,18 @@ def plot_child(parents: Sequence[Result], child: Result, ax: Axes) -> dict[str, 
     return _plot_groups(child, groups | {"new": own - known, "dropped": known - own}, ax)
 
 
-def plot_family(parents: Sequence[Result], child: Result) -> Figure:
-    """Two parents and their child side by side, over one key."""
-    figure, axes = panels(1, 3, height=1.2)
-    for ax, parent, name in zip(axes, parents, ("First", "Second")):
+def plot_family(parents: Sequence[Result], child: Result, live: bool = False) -> Figure:
+    """Two parents and their child over one key: in a row, or for a `live` panel the child large."""
+    if live:
+        figure, (main, *sides) = board(2)
+    else:
+        figure, (*sides, main) = panels(1, 3, height=1.2)
+    for ax, parent, name in zip(sides, parents, ("First", "Second")):
         groups = {words: group & edges(parent) for words, group in _sources(parents).items()}
         _plot_groups(parent, groups, ax)
-        ax.set_title(f"{name} parent: score {parent.objective:g}")
-    key(figure, plot_child(parents, child, axes[2]))
-    axes[2].set_title(f"Child: score {child.objective:g}")
+        ax.set_title(f"{name} parent: {parent.objective:g}")
+    key(figure, plot_child(parents, child, main))
+    main.set_title(f"Child: score {child.objective:g}")
     return figure
 
 
@@ -88,7 +91,7 @@ def _plot_groups(result: Result, groups: Mapping[str, Edges], ax: Axes) -> dict[
         *(edge for words in groups.keys() - {"dropped"} for edge in groups[words])
     )
     ax.plot(*xy[sorted(visited.intersection(top.customers.tolist()))].T, **_VISITED)
-    return entries | {"visited": _VISITED}
+    return entries | {"visited": _VISITED, "not visited": "point"}
 
 
 def _look(words: str) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from toplib import plots
 from toplib.mtsp.partition import customer_angles, refinement
 from toplib.scenes.partitions import as_round, sector_limits
 from toplib.scenes.polygon import plot_slabs
-from toplib.scenes.two_phase import phases
+from toplib.scenes.two_phase import phases, plot_tours, touring, turning
 
 EXAMPLE = toplib.load("appendix_b")
 
@@ -47,6 +47,38 @@ def test_only_what_changed_is_ringed():
 def test_the_last_scene_is_the_solvers_result():
     result = toplib.solve(EXAMPLE, "two_phase", first_angle=60, iterations=1, score="settled")
     assert phases(EXAMPLE, 60)[-1].caption.endswith(f"{result.objective:.1f}")
+
+
+def test_a_round_turns_then_assigns_and_splits_only_for_an_idle_vector():
+    assert [scene.kind for scene in turning(EXAMPLE, 12.38)] == [
+        *("assign", "turn", "assign", "settled")
+    ]
+    eastern = toplib.MTSP([(0, 0), (4, -1), (4, 0), (4, 3)], vehicles=2)
+    unsplit, split = turning(eastern)[:2]
+    assert drawn(unsplit).get_xlabel().endswith("3 + 0")
+    assert split.kind == "split" and ringed(drawn(split)) == [[4, 3]]
+
+
+def test_a_refinement_that_never_settles_does_not_say_so():
+    scenes = turning(EXAMPLE.replace(vehicles=2), 30, "arithmetic")
+    assert len(scenes) > 200 and "settled" not in {scene.kind for scene in scenes}
+
+
+def test_a_tour_is_wrapped_corner_by_corner_and_shows_the_detours_worked_by_hand():
+    box = toplib.MTSP([(0, 0), (8, 0), (8, 10), (0, 10), (4, 3)])
+    scenes = touring(box, [[1, 2, 3, 4]])
+    assert [scene.kind for scene in scenes] == ["wrap"] * 4 + ["hull", "choose", "insert", "done"]
+    assert [ringed(drawn(scene))[0] for scene in scenes[:4]] == [[0, 10], [0, 0], [8, 0], [8, 10]]
+    (right,) = drawn(scenes[0]).patches  # facing west along the top
+    assert right.get_path().contains_points([(4, 11), (4, 9)]).tolist() == [True, False]
+    assert "+2.0" in [text.get_text() for text in drawn(scenes[5]).texts]  # 5 + 5 - 8
+
+
+def test_equal_tours_have_an_entry_each_in_the_key():
+    twins = toplib.MTSP([(0, 0), (1, 0), (-1, 0)], vehicles=2)
+    legend = plot_tours(twins, [[0, 1, 0], [0, 2, 0]], plots.panels()[1]).get_legend()
+    words = [text.get_text().strip() for text in legend.get_texts()]
+    assert words == ["length 2.0, visits 1", "length 2.0, visits 1", "depot"]
 
 
 @given(seeds)

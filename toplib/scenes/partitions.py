@@ -28,11 +28,13 @@ def plot_parts(
     before: Round | None = None,
     labels: bool = False,
     digits: int | None = None,
+    sectors: Round | None = None,
 ) -> Axes:
     """Draw auxiliary vectors, their shaded sectors, and each part with a marker of its own.
 
     The vectors of the round `before` are ghosts, and customers that have changed part since are
-    ringed. `labels` numbers the points, and `digits` writes the directions out.
+    ringed. `labels` numbers the points, and `digits` writes the directions out. To show vectors
+    that have turned before their sectors follow, give the round whose `sectors` are to be shaded.
     """
     (vectors, parts), depot = state, mtsp.coords[mtsp.start]
     plot_instance(mtsp, ax, labels=labels).set_title("")
@@ -40,7 +42,7 @@ def plot_parts(
     span = float(np.ptp(mtsp.coords, axis=0).max()) or 1.0
     length = span * (0.37 if mtsp.n > 15 else 0.3)
     area = 1.8 * mpl.rcParams["lines.markersize"] ** 2 * min(1, (60 / mtsp.n) ** 0.7)
-    for j, (low, high) in enumerate(sector_limits(mtsp, state)):
+    for j, (low, high) in enumerate(sector_limits(mtsp, sectors or state)):
         colour = line_style(j)["color"]
         ax.add_artist(Wedge(tuple(depot), 9 * span, low, high, fc=colour, alpha=0.15, lw=0))
         if len(vectors) > 1:
@@ -113,7 +115,8 @@ def plot_vector(
     ax.update_datalim([tip - 0.04 * span, tip + 0.04 * span])
     ax.autoscale_view()
     if text:
-        annotate(ax, tip, text, color=colour, weight="bold")
+        beyond = _towards(mtsp, degrees, math.dist(depot, tip) + 0.015 * span)  # clear of the head
+        annotate(ax, beyond, text, color=colour, weight="bold")
 
 
 def plot_angle(

@@ -42,6 +42,24 @@ MISTAKES = [
     ("4", "subtours", "a == 0 and point", "(a, point) == arcs[0] and point", "subtour"),
     ("4", "within_fuel", "<= fuel)", "<= 10 * fuel)", "the fuel is"),
 ]
+# The examples that the tasks give in words, for a student to try by hand.
+EXAMPLES = [
+    ("1", "duration(day, [0, 1, 2, 4]), len(feasible_routes(day))", (15, 5)),
+    ("1", "toplib.check(day, best_pair(day, feasible_routes(day)))", 65),
+    ("2", "best_insertion(park, [0, 3], [1, 2])", (2, 1)),
+    ("2", "toplib.check(yard, best_exchange(yard, crossing))", 24),
+    ("2", "sweep(example, 0)[0][:3] + sweep(example, 0)[1][:2]", [13, 29, 1, 15, 3]),
+    ("3", "costliest(street, [[0, 1, 2, 3, 0], [0, 4, 0]], 2)", [3, 2]),
+    ("3", "length(street, fair_insert(street, [[0, 1, 3, 0], [0, 4, 0]], 2)[1])", 14.66),
+    (
+        "3",
+        "paired_interval([[10, 12], [20, 24], [30, 30]], [[9, 11], [20, 20], [26, 28]])",
+        (-0.48, 4.48),
+    ),
+    ("4", "fractional_bound([9, 14, 8, 7], [5, 10, 4, 2], 10)", 22.2),
+    ("4", "best_knapsack([9, 14, 8, 7], [5, 10, 4, 2], 10)", 17),
+    ("4", "sorted(*subtours(arcs))", [2, 3, 5]),
+]
 
 
 @pytest.fixture(autouse=True)
@@ -87,6 +105,8 @@ def test_the_worked_version_passes(week, capsys, figures):
     assert capsys.readouterr().out.count("Passed") == 4
     assert set(figures) == stored_figures(PATHS[week])
     assert [fault for figure in figures.values() for fault in faults(figure)] == []
+    for _, code, stated in (example for example in EXAMPLES if example[0] == week):
+        assert eval(code, names) == pytest.approx(stated, abs=0.005), code
     if week == "3":  # as the answers in words say
         assert names["low"] > 0
     if week == "4":
@@ -139,6 +159,9 @@ def test_a_wrong_wall_is_named():
     for guess, message in ((wall - 1, "only"), (wall + 1, "already")):
         with pytest.raises(Wrong, match=message):
             week1.town(town, guess)
+    for other in (town.replace(speed=2), town.replace(matrix=town.distances)):
+        with pytest.raises(Wrong, match="x and y in minutes"):
+            week1.town(other, wall)
 
 
 def test_cases_are_fresh_unless_a_seed_repeats_them(monkeypatch):

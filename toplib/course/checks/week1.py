@@ -71,6 +71,10 @@ def town(top: Any, wall: Any) -> None:
         top.terminal == top.n - 1 and top.start == 0,
         "routes must go from the first place to the last, as in task 2.",
     )
+    require(
+        top.planar and top.speed in (None, 1),
+        "give x and y in minutes, with no latitudes, speed or table of travel times.",
+    )
     require(10 <= top.n <= 20, f"the town has {top.n} places; it needs 10 to 20.")
     require(top.service_times is not None and top.service_times.any(), "let the visits take time.")
     score = solve(top, iterations=5000).objective

@@ -14,15 +14,8 @@ from website.pages import ARCHIVE, write_pages
 
 MATHJAX = "sphinx-mathjax-offline/static/mathjax/tex-svg-full.js"  # one file, with its fonts inside
 STAMP = ".buildinfo"  # Sphinx leaves it in every site
-ARCHIVED = (
-    *FOLDERS,
-    "toplib",
-    "pyproject.toml",
-    "Makefile",
-    "README.md",
-    "LICENSE",
-    "CITATION.cff",
-)
+ARCHIVED = [*FOLDERS, "toplib", "website", "binder"]
+ARCHIVED += ["pyproject.toml", "Makefile", "README.md", "LICENSE", "CITATION.cff"]
 
 
 def build(root: Path, target: Path) -> None:

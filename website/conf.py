@@ -21,11 +21,7 @@ mathjax3_config = {"startup": {"elements": [".math"]}, "options": {"enableMenu":
 html_theme = "furo"
 html_static_path = ["static"]
 html_css_files = ["site.css"]
-html_js_files = [
-    ("player.js", {"defer": "defer"}),
-    # A search quotes the pages that it finds, but a browser lets no file read another.
-    ("", {"body": 'DOCUMENTATION_OPTIONS.SHOW_SEARCH_SUMMARY = location.protocol !== "file:"'}),
-]
+html_js_files = [(name, {"defer": "defer"}) for name in ("player.js", "search.js")]
 html_favicon = "static/icon.svg"
 html_copy_source = html_use_index = html_show_copyright = False
 pygments_style, pygments_dark_style = "a11y-light", "github-dark"

@@ -17,6 +17,7 @@ from website.markup import fenced, picture, raw
 ARCHIVE = "toplib.zip"
 ASSIGNMENTS, GALLERY = "notebooks/assignments/index", "figures/index"
 LOOK_UP = ["docs/glossary", "docs/references"]
+_WEEK = re.compile(r"^Assignment (\d+): (.)")
 
 
 def page_name(path: str) -> str:
@@ -105,7 +106,7 @@ def _way_in(readme: str, first: Path) -> str:
 
 def _assignments(titles: dict[Path, str]) -> str:
     listed = "".join(f"- [{title}]({path.name})\n" for path, title in titles.items())
-    short = (re.sub(r"^Assignment (\d+):", r"\1 ·", title) for title in titles.values())
+    short = (_WEEK.sub(lambda m: f"{m[1]} · {m[2].upper()}", title) for title in titles.values())
     return (
         "# Assignments\n\nThere is one for each week. Read it here, then download its notebook and "
         "work in JupyterLab. After each task a check tries your function on new random cases, and "

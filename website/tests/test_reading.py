@@ -35,13 +35,17 @@ def test_a_search_finds_the_glossarys_entry_and_the_lesson(home, visit, request)
     page.keyboard.press("Enter")
     expect(page.locator("ul.search a[href*='06b_top_model']").first).to_be_visible(timeout=30_000)
     page.wait_for_load_state("networkidle")
+    quoted = page.locator("ul.search .context").all_inner_texts()
+    assert bool(quoted) == (home == "served") and "\\" not in "".join(quoted)
     page.locator("ul.search a").first.click()
     expect(page.locator(":target")).to_contain_text("subtour")
     assert "glossary.html#term-subtour" in page.url
 
 
-def test_a_lessons_player_steps_and_its_answer_unfolds(served, visit):
-    page = visit(served, "notebooks/01_backtracking.html")
+def test_a_lessons_player_steps_and_its_answer_unfolds(site, served, visit):
+    lessons = sorted(site.glob("notebooks/*.html"))
+    lesson = next(path for path in lessons if "data-steps" in path.read_text("utf-8"))
+    page = visit(served, f"notebooks/{lesson.name}")
     player = page.locator(".player").first
     before = [player.locator(".captions .now").inner_text(), player.locator("img").screenshot()]
     player.locator("input").press("End")

@@ -41,7 +41,7 @@ def _redirect(app: Any, tree: Any) -> None:
         if not url.path:
             target = ""
         elif not _public(root, root / path):
-            _log.warning("%s is not a file that the site can show", address, location=node)
+            _log.warning("%s: %s is not a file that the site can show", app.env.docname, address)
             continue
         elif isinstance(node, nodes.image):
             _copy(root / path, app.srcdir / path)
@@ -86,7 +86,7 @@ def _file_page(path: str) -> str:
 
 def _file_pages(app: Any) -> Iterator[tuple[str, dict[str, str], str]]:
     """A page for each source file and folder that is linked to, and for all in such a folder."""
-    root, done = Path(app.config.course), set()
+    root, done = Path(app.config.course), set[str]()
     while waiting := app.linked_files - done:
         done.add(path := min(waiting))
         file, name = root / path, _file_page(path)

@@ -179,7 +179,7 @@ def _draw_times(top: TOP, legs: Mapping[Path, str], rows: int, longest: float, a
     ax.axvline(top.tmax, color="k", ls="--", lw=1)
     ax.set(xlim=(0, 1.9 * longest or 1), ylim=(rows - 0.4, -0.6), yticks=[])
     ax.set_xticks([0, top.tmax], ["0", f"Tmax {top.tmax:g}"], size="small")
-    ax.set_xlabel("time used at the end of each leg", size="small")
+    ax.set_xlabel("time used so far", size="small")
 
 
 def _ellipse(a: Any, b: Any, length: float, **look: Any) -> Ellipse:

@@ -59,6 +59,13 @@ def grasp_calibration(**where: Any) -> None:
 
 
 @study
+def grasp_effort(**where: Any) -> None:
+    """Optuna's alpha against the paper's at equal effort, in short runs and in long ones."""
+    grid = {"alpha": [0, 0.86], "iterations": [50, 3540]}
+    toplib.experiment(grasp_instances(), "grasp", grid, **where)
+
+
+@study
 def grasp_hard(**where: Any) -> None:
     """GRASP at the paper's setting on Chao's 157 hard instances."""
     toplib.experiment(hard_chao(), "grasp", **where)

@@ -2,6 +2,7 @@ import math
 from itertools import pairwise
 
 import pytest
+from figure_faults import faults
 from matplotlib.collections import PathCollection
 
 import toplib
@@ -98,7 +99,7 @@ def test_a_board_has_one_key_and_a_lone_scene_has_its_own():
     assert [ax.get_legend() for ax in figure.axes] == [None, None]
     for legend in (key, drawn(scenes[1]).get_legend()):
         words = {text.get_text() for text in legend.get_texts()}
-        assert {"route 1", "on the restricted list", "new edge (any thick line)", "start"} <= words
+        assert {"route 1", "on the restricted list", "new edge (thick)", "start"} <= words
 
 
 def test_new_edges_have_the_colour_of_their_route_even_if_it_is_the_only_one():
@@ -119,3 +120,11 @@ def test_a_walk_shows_the_guide_the_scores_and_the_refused_detour():
     assert rings(guide) == {(4, 9)}
     shown = [list(line.get_ydata()) for line in chart.lines if line.get_alpha() != 0]
     assert shown == [[1 + 4 + 2, 1 + 4 + 2, 1 + 8 + 2, 1 + 8 + 2], [4 + 8 + 16] * 2]
+
+
+def test_a_walk_with_no_position_to_copy_can_be_drawn():
+    (scene,) = walk(SQUARE, [[0, 5]], [[0, 1, 5]])
+    figure, axes = plots.board(2)
+    for draw, ax in zip([scene.draw, *scene.beside], axes):
+        draw(ax)
+    assert faults(figure) == []

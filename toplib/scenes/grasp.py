@@ -63,7 +63,7 @@ def change(
             entries = {f"route {r}": r for r in range(len(after))}
         if before != after:
             new = symbols()["new"] | {"color": plots.line_style(0)["color"]}
-            entries |= {"new edge (any thick line)": new, "removed edge": "ghost"}
+            entries |= {"new edge (thick)": new, "removed edge (pale)": "ghost"}
         if refused:
             ax.plot(*positions(top)[list(refused)].T, **_REFUSED)
             entries["refused: too long"] = _REFUSED
@@ -216,8 +216,8 @@ def walk(top: TOP, walker: Routes, guide: Routes) -> list[Scene]:
         ax.plot(scores, alpha=0)  # so that every step has the same axes
         ax.plot(scores[: step + 1], "ko-", ms=3)
         ax.axhline(goal, color="0.5", ls="--", lw=1)
-        ax.set_title(f"Dashed: the guide's {goal:g}", size="small")
-        ax.set(xlabel="step", ylabel="walker's score")
+        plots.annotate_edge(ax, (0, goal), (len(scores) - 1, goal), "the guide's", color="0.4")
+        ax.set(xlabel="step", ylabel="score")
         ax.locator_params(integer=True, nbins=4)
 
     return [

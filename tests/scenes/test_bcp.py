@@ -114,10 +114,19 @@ def test_a_large_tree_of_a_run_can_be_cut_short():
 def test_a_grid_of_visits_puts_first_the_routes_that_a_subset_row_counts():
     weights = {(S, A, C, E): 0.25, (S, D, C, E): 0.5}
     ax = bcp.plot_visits(TINY, weights, (C, D, F), plots.panels()[1])
-    assert [text.get_text() for text in ax.get_xticklabels()] == list("ACDF")
-    assert [text.get_text() for text in ax.get_yticklabels()] == ["D-C × 0.5", "A-C × 0.25"]
-    dots = [(list(line.get_xdata()), line.get_linestyle()) for line in ax.lines]
-    assert dots == [([1, 2], "-"), ([0, 1], ":")]
+    assert [text.get_text() for text in ax.get_xticklabels()] == list("CDFA")
+    assert [text.get_text() for text in ax.get_yticklabels()] == ["0.5", "0.25"]
+    dots = [
+        (list(line.get_xdata()), line.get_ls()) for line in ax.lines if line.get_marker() == "o"
+    ]
+    assert dots == [([0, 1], "None"), ([0, 1], "-"), ([0, 3], "None")]
+
+
+def test_only_a_route_that_beats_the_price_of_its_parts_shows_a_profit():
+    ax = plots.panels()[1]
+    bcp.plot_prices(TINY, [(S, D, F, E), (S, D, E), (S, B, E)], [8, 0, 0, 0, 1, 0], ax)
+    assert [bar.get_width() for bar in ax.containers[0]] == [9, 9, 8]
+    assert [text.get_text() for text in ax.texts] == ["+8"]
 
 
 def test_the_replay_of_a_table_says_what_each_step_does_to_its_box():

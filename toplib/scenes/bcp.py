@@ -36,10 +36,35 @@ State = tuple[int, int]  # a minute and a place
 Step = tuple[State, State]
 _FATES = {  # what became of a node: its series, and its words in the key
     "branched": (None, "split in two"),
-    "settled": (2, "settled: holds no better plan"),
+    "settled": (0, "settled: holds no better plan"),
     "plan": (1, "a new best plan"),
     "open": (3, "still open"),
 }
+
+
+def plot_prices(
+    top: TOP, routes: Sequence[Route], prices: Sequence[float], ax: Axes
+) -> dict[str, Symbol]:
+    """Each route's score against the price of its parts; returns a key.
+
+    `prices` holds a vehicle's price, and then each customer's.
+    """
+    names = [_name(top, route) for route in routes]
+    scores = [sum(top.scores[v] for v in route[1:-1]) for route in routes]
+    costs = [prices[0] + sum(prices[v] for v in route[1:-1]) for route in routes]
+    customers = ax.barh(names, costs, height=0.6, color="0.62")
+    vehicle = ax.barh(names, prices[0], height=0.6, color="0.85")
+    (dots,) = ax.plot(scores, names, "kD")
+    excess = {"color": line_style(1)["color"], "lw": 3, "ls": "-"}
+    widest = 1.15 * max(*scores, *costs)
+    for row, (score, cost) in enumerate(zip(scores, costs)):
+        if score > cost + 1e-6:
+            ax.plot([cost, score], [row, row], zorder=1.5, **excess)
+            ax.text(score + 0.035 * widest, row, f"+{score - cost:g}", va="center", size="small")
+    ax.set(xlabel="score, or price", xlim=(0, widest), ylim=(len(routes) - 0.3, -0.7))
+    ax.locator_params(axis="x", steps=[1, 2, 5, 10], integer=True)
+    bars = {"price of the vehicle": vehicle[0], "prices of the customers": customers[0]}
+    return {**bars, "score": dots, "reduced profit, if above 0": excess}
 
 
 def plot_weights(
@@ -59,8 +84,7 @@ def plot_weights(
         look = line_style(series.index(route)) | {"lw": _width(weights[route])}
         for _ in pairwise(route):
             _arrow(ax, next(curves), look)
-        name = ("" if top.names else "-").join(map(top.label, route))
-        entries[f"{name} × {_short(weights[route])}"] = look
+        entries[f"{_name(top, route)} × {_short(weights[route])}"] = look
     if entries:
         key(ax, entries)
     return ax
@@ -69,26 +93,35 @@ def plot_weights(
 def plot_visits(
     top: TOP, weights: Mapping[Route, float], inside: Collection[int], ax: Axes
 ) -> Axes:
-    """An LP solution as a grid of who visits whom, with the columns of some customers shaded.
+    """An LP solution as a grid of who visits whom, with some customers first, and shaded.
 
     The routes that visit two or more of those stand out, as a subset-row cut counts them.
     """
-    routes = sorted(weights, key=lambda route: (len(set(inside) & set(route)) < 2, route))
-    customers = sorted({v for route in routes for v in route[1:-1]}.union(inside))
-    counted = {"marker": "o", "ms": 9, "ls": "-", "lw": 1, "color": line_style(0)["color"]}
-    other = counted | {"color": "0.55", "mfc": "w", "ls": ":"}
+    shaded = list(inside)
+    columns = shaded + sorted({v for route in weights for v in route[1:-1]} - set(shaded))
+    hits = {route: [k for k, v in enumerate(shaded) if v in route] for route in weights}
+    routes = sorted(
+        weights, key=lambda route: (len(hits[route]) < 2, sum(np.diff(hits[route])), hits[route])
+    )
+    counted = {"marker": "o", "ms": 9, "ls": "-", "lw": 2.5, "color": line_style(0)["color"]}
+    other = {"marker": "o", "ms": 7, "ls": "", "color": "0.45", "mfc": "w"}
     for row, route in enumerate(routes):
-        columns = sorted(map(customers.index, route[1:-1]))
-        look = counted if len(set(inside) & set(route)) >= 2 else other
-        ax.plot(columns, [row] * len(columns), **look)
-    for column in map(customers.index, inside):
-        ax.axvspan(column - 0.4, column + 0.4, fc=_tint(), lw=0, zorder=0)
-    names = [f"{'-'.join(map(top.label, r[1:-1]))} × {_short(weights[r])}" for r in routes]
-    ax.set_xticks(range(len(customers)), list(map(top.label, customers)))
-    ax.set_yticks(range(len(routes)), names)
-    ax.set(xlabel="customer", ylabel="a route's customers × its weight")
-    ax.set(xlim=(-0.6, len(customers) - 0.4), ylim=(len(routes) - 0.5, -0.5))
-    key(ax, {"visits of a route with two or more shaded": counted, "of another route": other})
+        ax.axhline(row, color="0.85", lw=0.6, zorder=1)
+        visits = sorted(map(columns.index, route[1:-1]))
+        ax.plot(visits, [row] * len(visits), **other)
+        if len(hits[route]) >= 2:
+            ax.plot(hits[route], [row] * len(hits[route]), **counted)
+    ax.set_xticks(range(len(columns)), list(map(top.label, columns)))
+    ax.set_yticks(range(len(routes)), [_short(weights[route]) for route in routes])
+    ax.set(xlabel="customer", ylabel="weight of the route (a line for each)")
+    ax.set(xlim=(-0.5, len(columns) - 0.5), ylim=(len(routes) - 0.5, -0.5))
+    entries: dict[str, Symbol] = {"a visit": other}
+    if shaded:
+        entries["the chosen customers"] = ax.axvspan(
+            -0.5, len(shaded) - 0.5, fc=_tint(), lw=0, zorder=0
+        )
+        entries["two or more of them on one route"] = counted
+    key(ax, entries)
     return ax
 
 
@@ -185,7 +218,7 @@ def table_steps(
         scenes.append(Scene(caption, partial(draw, values, [((t, i), (u, j))], "this step"), kind))
     value, walk = max(entry for entries in table for entry in entries.values())
     clock = np.cumsum([0, *(minutes[i][j] for i, j in pairwise(walk))]).tolist()
-    name = "".join(map(top.label, (*walk, end)))
+    name = _name(top, (*walk, end))
     last = partial(draw, values, list(pairwise(zip(clock, walk))), f"{name}, less its last step")
     return [*scenes, Scene(f"The best walk is {name}, which gains {value:g}", last, "best")]
 
@@ -243,7 +276,8 @@ def plot_branching(result: Result, ax: Axes, most: int = MOST_NODES) -> Axes:
         )
         for node, row in nodes.head(most).iterrows()
     }
-    return _plot_nodes(rows, len(nodes), ax)
+    yes_first = sorted(rows.items(), key=lambda each: each[1][1].startswith(("skip ", "not ")))
+    return _plot_nodes(dict(yes_first), len(nodes), ax)
 
 
 def _plot_nodes(rows: Mapping[Any, tuple[Any, str, float, str]], total: int, ax: Axes) -> Axes:
@@ -317,6 +351,10 @@ def _arrow(ax: Axes, curve: Array, look: dict[str, Any]) -> None:
 def _arc_look(thick: bool) -> dict[str, Any]:
     width = mpl.rcParams["lines.linewidth"] * (1.6 if thick else 0.7)
     return {"color": line_style(int(thick))["color"], "lw": width, "ls": "-"}
+
+
+def _name(top: TOP, route: Route) -> str:
+    return ("" if top.names else "-").join(map(top.label, route))
 
 
 def _tint() -> tuple[float, ...]:

@@ -18,6 +18,7 @@ from toplib.formats.escaping import to_markdown
 from website.build import build
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+QUIET += ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]  # so nothing can get out
 NAME = r"<b>Inn</b> $5 or $6 \(x\) *a* ```"  # a user's text, which must stay as it is
 PROSE = r"""# Hard cases: do they survive?
 
@@ -159,10 +160,7 @@ def visit(chromium):
     """Opens a page of a site on a phone. No script may fail, and no request fail or leave it."""
     page, faults, homes = chromium.new_page(viewport={"width": 390, "height": 800}), [], []
 
-    def outside(url):
-        return not url.startswith(homes[-1])
-
-    page.route(outside, lambda route: (faults.append(route.request.url), route.abort()))
+    page.on("request", lambda sent: sent.url.startswith(homes[-1]) or faults.append(sent.url))
     page.on("response", lambda answer: answer.status < 400 or faults.append(answer.url))
     page.on("pageerror", lambda error: faults.append(error))
 

@@ -9,8 +9,13 @@ FAULTS = """() => {
     all("details").forEach(answer => answer.open = true);
     const errors = "[data-mml-node=merror], [data-mml-node=mtext][fill=red]";
     const untypeset = all(".math").filter(m => !m.querySelector("svg") || m.querySelector(errors));
-    const over = document.documentElement.scrollWidth - document.documentElement.clientWidth;
-    return [...untypeset.map(m => m.textContent), ...(over > 0 ? [`${over} pixels too wide`] : [])];
+    // The theme hides overflow from the window, so look for what has no scrolling box of its own.
+    const scrolls = e => e.tagName !== "ARTICLE"
+        && (getComputedStyle(e).overflowX === "auto" || scrolls(e.parentElement));
+    const edge = document.documentElement.clientWidth;
+    const wide = all("article *:not(pre *, svg *, mjx-assistive-mml *)")
+        .filter(e => e.getBoundingClientRect().right > edge && !scrolls(e.parentElement));
+    return [...untypeset, ...wide].map(e => e.outerHTML.slice(0, 200));
 }"""
 
 
@@ -22,7 +27,7 @@ def test_every_page_is_typeset_and_fits_a_phone(site, served, visit):
         next(site.rglob("*_py.html")),
     ]:
         page = visit(served, path.relative_to(site).as_posix())
-        faults[path.name] = page.evaluate(FAULTS)
+        faults[page.url] = page.evaluate(FAULTS)
         formulas += page.locator(".math svg").count()
     assert {name: found for name, found in faults.items() if found} == {} and formulas > 100
 
@@ -112,6 +117,14 @@ def test_the_sidebar_follows_the_files_and_links_reach_the_source(small, visit):
         page.get_by_role("link", name=link, exact=True).click()
     expect(page.locator("article pre")).to_have_text("depth = 1 < 2")
     assert (small / "data" / "runs.csv").read_text() == "a,b\n"
+
+
+def test_faults_of_a_page_would_be_seen(small, visit):
+    page = visit(small, "notebooks/01_hard.html")
+    html = r'<p style="width:400px">a</p><p class="math">\(x^^\)</p><p class="math">\(\no\)</p>'
+    page.locator("article").evaluate("(e, html) => e.insertAdjacentHTML('beforeend', html)", html)
+    page.evaluate("MathJax.typeset()")
+    assert len(page.evaluate(FAULTS)) == 3
 
 
 def test_the_dark_follows_the_readers_system(small, visit):

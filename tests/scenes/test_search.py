@@ -1,4 +1,5 @@
 import itertools
+import sys
 
 import numpy as np
 import pytest
@@ -7,10 +8,14 @@ from support import ROOT
 
 import toplib
 from toplib import plots
-from toplib.scenes.search import plot_iteration, ruin_and_repair
+from toplib.scenes.search import plot_iteration, record, replay, ruin_and_repair
 from toplib.search.annealing import anneal
 from toplib.search.method import Search
 from toplib.search.settings import tuning_for
+
+COORDS = [(0, 0), (4, 3), (8, 3), (4, -3), (8, -3), (12, 0), (15, 0)]
+LAKE = toplib.TOP(COORDS, [0, 10, 10, 15, 15, 20, 0], 1, 18)
+NORTH, BARE, SOUTH = [[0, 1, 2, 5, 6]], [[0, 5, 6]], [[0, 3, 4, 5, 6]]
 
 
 def ringed_points(instance, ax):
@@ -20,14 +25,69 @@ def ringed_points(instance, ax):
 
 
 def test_an_iteration_rings_what_leaves_and_what_comes_and_shades_the_ruin():
-    coords = [(0, 0), (4, 3), (8, 3), (4, -3), (8, -3), (12, 0), (15, 0)]
-    top = toplib.TOP(coords, [0, 10, 10, 15, 15, 20, 0], 1, 18)
-    axes = plots.panels(1, 3)[1]
-    plot_iteration(top, [[[0, 1, 2, 5, 6]], [[0, 5, 6]], [[0, 3, 4, 5, 6]]], [1, 2], axes)
+    top, axes = LAKE, plots.panels(1, 3)[1]
+    plot_iteration(top, [NORTH, BARE, SOUTH], [1, 2], axes)
     assert [ringed_points(top, ax) for ax in axes] == [set(), {1, 2}, {3, 4}]
     (disc,) = (each for each in axes[0].get_children() if isinstance(each, Circle))
     inside = np.hypot(*(top.coords - disc.center).T) <= disc.radius
     assert np.flatnonzero(inside).tolist() == [1, 2]
+
+
+def test_the_shade_stops_short_of_a_customer_just_outside_the_ruin():
+    top, axes = LAKE.replace(coords=[*COORDS[:3], (4, -1.1), *COORDS[4:]]), plots.panels(1, 3)[1]
+    plot_iteration(top, [NORTH, BARE, SOUTH], [1, 2], axes)
+    (disc,) = (each for each in axes[0].get_children() if isinstance(each, Circle))
+    assert 4 < disc.radius < 4.1
+
+
+def ruin(top, routes, centre):
+    return BARE
+
+
+def repair(shore):
+    return shore
+
+
+def accept(loss, temperature):
+    return loss < temperature
+
+
+def cross_the_lake():
+    for before, after, loss, temperature in [
+        (NORTH, SOUTH, -10, 30),
+        (SOUTH, NORTH, 10, 5),
+        (SOUTH, NORTH, 10, 20),
+    ]:
+        ruin(LAKE, before, centre=before[0][1])
+        repair(after)
+        accept(loss, temperature)
+
+
+def test_a_recorded_run_is_replayed_with_its_scores_rings_and_verdicts():
+    scenes = replay(LAKE, record(cross_the_lake, ruin, repair, accept), first=1)
+    assert [scene.caption for scene in scenes[:4]] == [
+        "Iteration 1: the score is 40. Pick a centre",
+        "Iteration 1: ruin removes 2, and the score is 20",
+        "Iteration 1: repair inserts 2, and the score is 50",
+        "Iteration 1: a gain of 10 is accepted",
+    ]
+    assert [scene.kind for scene in scenes[3::4]] == ["no loss", "refused", "loss accepted"]
+    for scene, ringed in zip(scenes, [set(), {1, 2}, {3, 4}]):
+        scene.draw(ax := plots.panels()[1])
+        assert ringed_points(LAKE, ax) == ringed
+    scenes[7].beside[0](ax := plots.panels()[1])
+    assert [list(line.get_ydata()) for line in ax.lines] == [[50, 50, 40], [50, 50], [50]]
+
+
+def test_a_run_that_cannot_be_replayed_says_why_and_leaves_no_profiler():
+    profiler = sys.getprofile()
+    with pytest.raises(ValueError, match="must call ruin, repair and accept once"):
+        record(lambda: repair(SOUTH), ruin, repair, accept)
+    with pytest.raises(ZeroDivisionError):
+        record(lambda: 1 / 0, ruin, repair, accept)
+    assert sys.getprofile() is profiler
+    with pytest.raises(ValueError, match="between 1 and 3"):
+        replay(LAKE, record(cross_the_lake, ruin, repair, accept), first=4)
 
 
 @pytest.mark.parametrize("problem", ["top", "mtsp"])

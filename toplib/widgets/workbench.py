@@ -8,18 +8,21 @@ from typing import Any
 
 import ipywidgets as ipw
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from toplib.core.network import Network
 from toplib.core.problems import TOP, Problem
 from toplib.core.result import Result
 from toplib.formats import FormatError
 from toplib.formats.reading import read_quietly
-from toplib.plots import panels, plot_result, plot_timeline
+from toplib.plots import board, key, plot_result, plot_timeline
 from toplib.solver import solve
 from toplib.widgets.controls import choose, slider
 from toplib.widgets.panel import Job, Panel, View, free_path
 
 _ENDS = ("start", "last", "anywhere")
+MOST_NAMED = 25  # points
 
 
 class Workbench(Panel):
@@ -57,6 +60,9 @@ class Workbench(Panel):
             ),
         )
         self.toolbar.children += (self.button("Save routes", self.save_routes),)
+        # The routes and the account are too long for the column of controls.
+        self.side.children = [part for part in self.side.children if part is not self.text]
+        self.stage.children += (self.text,)
 
     def _receive(self, _: Any) -> None:
         entries = self.upload.value
@@ -89,7 +95,7 @@ class Workbench(Panel):
         ]
 
     def _fit(self, instance: Problem) -> None:
-        vehicles, tmax, end = (self.controls[key] for key in ("vehicles", "tmax", "end"))
+        vehicles, tmax, end = (self.controls[name] for name in ("vehicles", "tmax", "end"))
         vehicles.max = max(10, instance.vehicles)
         stated = instance.vehicles > 1 or getattr(instance, "tmax", 0) > 0
         vehicles.value = instance.vehicles if stated else min(2, len(instance.customers) or 1)
@@ -130,31 +136,22 @@ class Workbench(Panel):
         chosen |= _listed(columns)
         instance = read_quietly(self.sources[file], **chosen)  # so that its account is of these
         self.result = result = solve(instance, iterations=budget, **job._asdict())
-        fleets = range(max(vehicles - 2, 1), min(vehicles + 2, len(instance.customers)) + 1)
-        sweeps: dict[str, Any] = {"tmax": tmax * np.linspace(0.5, 1.5, 5)} if is_top else {}
-        timed = instance.windows is not None  # then the day says more than a sweep over Tmax
-        figure, axes = panels(1, 2 + is_top, height=1.5 if is_top else 1.1)
-        plot_result(result, axes[0]).set_title(result.summary())
-        if timed:
-            plot_timeline(result, axes[1], instance.account.time_zero)
-            axes, sweeps = axes[1:], {}
-        for ax, (key, values) in zip(axes[1:], (sweeps | {"vehicles": fleets}).items()):
-            variants = [instance.replace(**{key: value}) for value in values]
-            results = [
-                result if v == instance else solve(v, iterations=budget // 4, stop=job.stop)
-                for v in variants
-            ]
-            ax.plot(values, [each.objective if each.routes else np.nan for each in results], "o-")
-            ax.plot(chosen[key], result.objective, "o", ms=12, mfc="none", color="black")
-            ax.set(
-                xlabel=key,
-                ylabel=result.measure,
-                xticks=values if key == "vehicles" else values[::2],
-            )
-        arguments = ", ".join(f"{key}={value!r}" for key, value in chosen.items())
+        timed = instance.windows is not None  # then the day says more than other budgets do
+        figure = (
+            map_and_timeline(result, instance.account.time_zero)
+            if timed
+            else _with_sweeps(result, budget // 4, job)
+        )
+        arguments = ", ".join(f"{name}={value!r}" for name, value in chosen.items())
         path = os.path.relpath(source) if isinstance(source := self.sources[file], Path) else file
         code = f"toplib.solve(toplib.read({path!r}, {arguments}), iterations={budget})"
         return View(figure, f"{result!r}\n\n{instance.account}", code)
+
+    def _write(self, view: View) -> None:
+        """Keep the account's indentation, and let an error take the picture's place."""
+        super()._write(view)
+        self.text.value = f"<div style='white-space:pre-wrap'>{self.text.value}</div>"
+        self.picture.layout.display = "none" if view.figure is None else None
 
     def save_routes(self, folder: str = "saved") -> None:
         """Write the result on show as JSON and as CSV."""
@@ -168,6 +165,52 @@ class Workbench(Panel):
             self.note.value = f"Saved {paths[0]} and {paths[1]}"
         except OSError as error:
             self.note.value = f"Could not save {error.filename}: {error.strerror}."
+
+
+def map_and_timeline(result: Result, time_zero: float | None = None) -> Figure:
+    """A panel's figure: the map, and beside it each vehicle's day, as `plot_timeline` draws it."""
+    figure, (big, day) = board(across=2)
+    big.get_gridspec().set_width_ratios([2.7, 1])
+    _draw_map(result, big)
+    if legend := plot_timeline(result, day, time_zero).get_legend():  # too wide for its column
+        words = [text.get_text() for text in legend.get_texts()]
+        key(figure, dict[str, Any](zip(words, legend.legend_handles)))
+        legend.remove()
+    ticks = [tick for tick in day.get_xticks() if 0 <= tick <= day.get_xlim()[1]]
+    day.set_xticks(ticks[:: -(-len(ticks) // 3) or 1])
+    return figure
+
+
+def _with_sweeps(result: Result, iterations: int, job: Job) -> Figure:
+    """The map, and beside it what other values of Tmax and other fleets would give."""
+    instance, sweeps = result.instance, dict[str, Any]()
+    if isinstance(instance, TOP):
+        sweeps["tmax"] = instance.tmax * np.linspace(0.5, 1.5, 5)
+    most = min(instance.vehicles + 2, len(instance.customers))
+    sweeps["vehicles"] = range(max(instance.vehicles - 2, 1), most + 1)
+    figure, (big, *charts) = board(len(sweeps))
+    big.get_gridspec().set_width_ratios([3, 1])
+    _draw_map(result, big)
+    for ax, (name, values) in zip(charts, sweeps.items()):
+        variants = [instance.replace(**{name: value}) for value in values]
+        results = [
+            result if v == instance else solve(v, iterations=iterations, stop=job.stop)
+            for v in variants
+        ]
+        ax.plot(values, [each.objective if each.routes else np.nan for each in results], "o-")
+        ring = {"ls": "", "marker": "o", "ms": 12, "mfc": "none", "color": "black"}
+        ax.plot(getattr(instance, name), result.objective if result.routes else np.nan, **ring)
+        ticks = values if name == "vehicles" else values[::2]
+        ax.set(xlabel=name, ylabel=result.measure, xticks=ticks)
+        ax.margins(0.12)
+    charts[0].set_title("ringed: the plan shown", size="small")
+    return figure
+
+
+def _draw_map(result: Result, ax: Axes) -> None:
+    """The routes, with the names of a few points but not their scores, which would crowd them."""
+    named = bool(result.instance.names) and result.instance.n <= MOST_NAMED
+    plot_result(result, ax, labels=named, scores=False).set_title(result.summary())
 
 
 def _listed(columns: str) -> dict[str, Any]:

@@ -7,8 +7,9 @@ from support import seeds
 import toplib
 from toplib import plots
 from toplib.mtsp.partition import customer_angles, refinement
+from toplib.mtsp.polygon import band_members, polygon_corners
 from toplib.scenes.partitions import as_round, sector_limits
-from toplib.scenes.polygon import plot_slabs
+from toplib.scenes.polygon import plot_band, plot_slabs
 from toplib.scenes.two_phase import phases, plot_tours, touring, turning
 
 EXAMPLE = toplib.load("appendix_b")
@@ -50,9 +51,8 @@ def test_the_last_scene_is_the_solvers_result():
 
 
 def test_a_round_turns_then_assigns_and_splits_only_for_an_idle_vector():
-    assert [scene.kind for scene in turning(EXAMPLE, 12.38)] == [
-        *("assign", "turn", "assign", "settled")
-    ]
+    kinds = [scene.kind for scene in turning(EXAMPLE, 12.38)]
+    assert kinds == ["assign", "turn", "assign", "settled"]
     eastern = toplib.MTSP([(0, 0), (4, -1), (4, 0), (4, 3)], vehicles=2)
     unsplit, split = turning(eastern)[:2]
     assert drawn(unsplit).get_xlabel().endswith("3 + 0")
@@ -92,8 +92,17 @@ def test_sectors_share_out_the_circle_and_hold_their_own_customers(seed):
         assert ((np.degrees(angles) - low[labels]) % 360 <= (high - low)[labels]).all()
 
 
-def test_slabs_stand_square_to_their_edge_and_cover_it():
+def test_slabs_stand_square_to_their_edge_and_reach_behind_the_depot():
     ax = plots.panels()[1]
-    plot_slabs(toplib.MTSP([(1, 1), (1, 11)]), 1, 4, (-1, 2), ax)
-    boxes = [[*patch.get_xy().min(axis=0), *patch.get_xy().max(axis=0)] for patch in ax.patches]
-    assert boxes == [[-1, 1, 2, 5], [-1, 5, 2, 9], [-1, 9, 2, 13]]
+    plot_slabs(toplib.MTSP([(1, 1), (1, 11)]), 1, 4, range(-1, 2), 2, ax)
+    spans = [[patch.get_xy()[:, 1].min(), patch.get_xy()[:, 1].max()] for patch in ax.patches]
+    assert spans == [[-3, 1], [1, 5], [5, 9]]
+    numbers = {text.get_text(): text.get_position() for text in ax.texts}
+    assert numbers == {"−1": (-1, -1), "0": (-1, 3), "1": (-1, 7)}
+
+
+def test_a_band_is_drawn_around_just_the_customers_that_count_as_in_it():
+    for corner in polygon_corners(EXAMPLE):
+        plot_band(EXAMPLE, corner, 8.7, ax := plots.panels()[1])
+        inside = ax.patches[0].get_path().contains_points(EXAMPLE.coords[EXAMPLE.customers])
+        assert EXAMPLE.customers[inside].tolist() == band_members(EXAMPLE, corner, 8.7).tolist()

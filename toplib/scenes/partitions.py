@@ -14,11 +14,11 @@ from toplib.core.problems import MTSP
 from toplib.core.validate import Array
 from toplib.plots import annotate, highlight, line_style, literal, plot_instance
 from toplib.plots.keys import Symbol
-from toplib.plots.look import GREY
 
 Parts = Sequence[Sequence[int]]  # the customers of each salesman
 Round = tuple[Sequence[float], Parts]  # the vectors' directions in degrees, and their parts
 MARKERS = "o^sDvPX<"
+_PALE = 0.45
 
 
 def plot_parts(
@@ -54,7 +54,7 @@ def plot_parts(
         text = "" if digits is None else f"{degrees:.{digits}f}°".replace("-", "−")
         plot_vector(mtsp, vectors[j], ax, j, text, length)
         if before:
-            plot_vector(mtsp, before[0][j], ax, None, length=length)
+            plot_vector(mtsp, before[0][j], ax, j, length=length, ghost=True)
             highlight(mtsp, sorted(set(parts[j]) - set(before[1][j])), ax)
     sizes = " + ".join(str(len(part)) for part in parts)
     ax.set_xlabel(f"sizes of the parts: {sizes}", size="small")
@@ -63,14 +63,14 @@ def plot_parts(
 
 def partition_symbols(changes: bool = True) -> dict[str, Symbol]:
     """Entries for `plots.key` that explain `plot_parts`, with or without its ghosts and rings."""
-    width = mpl.rcParams["lines.linewidth"]
+    width, arrow = mpl.rcParams["lines.linewidth"], {"color": line_style(0)["color"], "marker": ">"}
     entries: dict[str, Symbol] = {
         "depot": "start",
-        "auxiliary vector": {"color": line_style(0)["color"], "lw": 1.5 * width},
+        "auxiliary vector": arrow | {"lw": 1.5 * width},
         "its sector": Wedge((0, 0), 1, 0, 90, fc=line_style(0)["color"], alpha=0.15, lw=0),
     }
     if changes:
-        entries |= {"where it was before": {"color": GREY, "lw": 0.8 * width}}
+        entries |= {"where it was before": arrow | {"lw": 0.8 * width, "alpha": _PALE, "mew": 0}}
         entries |= {"changed part": "ring"}
     return entries
 
@@ -100,17 +100,18 @@ def plot_vector(
     mtsp: MTSP,
     degrees: float,
     ax: Axes,
-    series: int | None = 0,
+    series: int = 0,
     text: str = "",
     length: float | None = None,
+    ghost: bool = False,
 ) -> None:
-    """Draw an arrow from the depot, with `text` at its tip. Without a series it is a ghost."""
+    """Draw an arrow from the depot, with `text` at its tip. A `ghost` is thin and pale."""
     span = np.ptp(mtsp.coords, axis=0).max()
     tip, width = _towards(mtsp, degrees, length or 0.4 * span), mpl.rcParams["lines.linewidth"]
-    colour = GREY if series is None else line_style(series)["color"]
+    colour = line_style(series)["color"]
     look: dict[str, Any] = {"arrowstyle": "-|>", "color": colour, "shrinkA": 0, "shrinkB": 0}
-    look["lw"] = width * (0.8 if series is None else 1.5)
-    depot, layer = mtsp.coords[mtsp.start], 2.4 if series is None else 2.5
+    look |= {"lw": width * 0.8, "alpha": _PALE} if ghost else {"lw": width * 1.5}
+    depot, layer = mtsp.coords[mtsp.start], 2.4 if ghost else 2.5
     ax.annotate("", tuple(tip), depot, arrowprops=look, zorder=layer).set_in_layout(False)
     ax.update_datalim([tip - 0.04 * span, tip + 0.04 * span])
     ax.autoscale_view()

@@ -4,39 +4,49 @@ import math
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.patches import Polygon
+from numpy.typing import ArrayLike
 
 from toplib.core.problems import MTSP
 from toplib.core.validate import Array
 from toplib.plots import line_style
 
+MOST_NUMBERED = 8  # slabs; of more, only every few have their number
+
 
 def plot_band(mtsp: MTSP, corner: int, width: float, ax: Axes, series: int = 0) -> None:
-    """Draw an auxiliary edge of the polygon method and its band."""
+    """Draw an auxiliary edge of the polygon method, and its band: all within `width` of it."""
     colour, length = line_style(series)["color"], mtsp.distances[mtsp.start, corner]
     ax.plot(*mtsp.coords[[mtsp.start, corner]].T, "-", color=colour, lw=0.9, zorder=1.5)
     if width:
-        outline = _strip(mtsp, corner, (0, length), (-width, width))
+        turns = np.linspace(-math.pi / 2, math.pi / 2, 25)
+        end = width * np.column_stack([np.cos(turns), np.sin(turns)])
+        outline = _beside(mtsp, corner, np.vstack([end + np.array([length, 0]), -end]))
         ax.fill(*outline.T, color=colour, alpha=0.14, lw=0)
 
 
 def plot_slabs(
-    mtsp: MTSP, corner: int, depth: float, across: tuple[float, float], ax: Axes, series: int = 0
+    mtsp: MTSP, corner: int, depth: float, slabs: range, side: float, ax: Axes, series: int = 0
 ) -> None:
-    """Draw an auxiliary edge and its slabs, shaded darker and lighter in turn.
+    """Draw an auxiliary edge and some of its slabs, right across the map.
 
-    The slabs reach from one to the other of the distances `across`; left of the edge is positive.
+    Their numbers stand in boxes, at the distance `side` to the left of the edge.
     """
     plot_band(mtsp, corner, 0, ax, series)
-    for slab in range(math.floor(mtsp.distances[mtsp.start, corner] / depth) + 1):
-        outline = _strip(mtsp, corner, (slab * depth, (slab + 1) * depth), across)
-        ax.fill(*outline.T, color=line_style(series)["color"], alpha=(0.26, 0.1)[slab % 2], lw=0)
+    colour, far = line_style(series)["color"], 3 * np.ptp(mtsp.coords, axis=0).max()
+    box = {"boxstyle": "square,pad=0.15", "fc": "w", "ec": colour, "lw": 0.6}
+    for slab in slabs:
+        near, beyond = slab * depth, (slab + 1) * depth
+        outline = _beside(mtsp, corner, [(near, -far), (beyond, -far), (beyond, far), (near, far)])
+        ax.add_artist(Polygon(outline, color=colour, alpha=(0.2, 0.07)[slab % 2], lw=0))
+        if slab % math.ceil(len(slabs) / MOST_NUMBERED) == 0:
+            x, y = _beside(mtsp, corner, (near + depth / 2, side))
+            words = str(slab).replace("-", "−")
+            ax.text(x, y, words, ha="center", va="center", size="small", color=colour, bbox=box)
 
 
-def _strip(
-    mtsp: MTSP, corner: int, along: tuple[float, float], across: tuple[float, float]
-) -> Array:
-    """The corners of a rectangle that is measured along and across an auxiliary edge."""
+def _beside(mtsp: MTSP, corner: int, places: ArrayLike) -> Array:
+    """The coordinates of places that are measured along an auxiliary edge, and to its left."""
     depot, tip = mtsp.coords[[mtsp.start, corner]]
     x, y = (tip - depot) / (np.hypot(*(tip - depot)) or 1)
-    steps = [(along[a], across[b]) for a, b in ((0, 0), (1, 0), (1, 1), (0, 1))]
-    return depot + np.array(steps) @ np.array([[x, y], [-y, x]])
+    return depot + np.asarray(places) @ np.array([[x, y], [-y, x]])

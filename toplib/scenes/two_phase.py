@@ -147,7 +147,7 @@ def _rounds(mtsp: MTSP, first_angle: float, mean: str) -> Iterator[list[Scene]]:
     angles, first = customer_angles(mtsp), math.radians(first_angle)
     aims, before = first_vectors(first, mtsp.vehicles), None  # the vectors, before any split
 
-    def step(number: int, kind: str, words: str, *states: Round | None) -> Scene:
+    def step(number: int, kind: str, words: str, *states: Any) -> Scene:
         return Scene(f"Round {number}: {words}", partial(_draw_round, mtsp, *states), kind)
 
     for number, (vectors, labels) in enumerate(refinement(angles, first, mtsp.vehicles, mean)):

@@ -103,14 +103,9 @@ def plot_visits(
     routes = sorted(
         weights, key=lambda route: (len(hits[route]) < 2, sum(np.diff(hits[route])), hits[route])
     )
-    counted: dict[str, Any] = {
-        "marker": "o",
-        "ms": 9,
-        "ls": "-",
-        "lw": 2.5,
-        "color": line_style(0)["color"],
-    }
-    other: dict[str, Any] = {"marker": "o", "ms": 7, "ls": "", "color": "0.45", "mfc": "w"}
+    dot = {"marker": "o", "ms": 1.6 * mpl.rcParams["lines.markersize"]}
+    counted: dict[str, Any] = dot | {"ls": "-", "color": line_style(0)["color"]}
+    other: dict[str, Any] = dot | {"ls": "", "color": "0.45", "mfc": "w"}
     for row, route in enumerate(routes):
         ax.axhline(row, color="0.85", lw=0.6, zorder=1)
         visits = sorted(map(columns.index, route[1:-1]))

@@ -174,10 +174,10 @@ def _draw_times(top: TOP, legs: Mapping[Path, str], rows: int, longest: float, a
     for row, (path, kind) in enumerate(legs.items()):
         time, look = _time(top, path), _line(kind)
         ax.barh(row, time, 0.6, color=look["color"], alpha=look.get("alpha"))
-        words = plots.literal(f"{_spelt(top, path[-2:])}: {time:.2f}")
+        words = plots.literal(f"{_spelt(top, path[-2:])} at {time:.2f}")
         ax.text(1.06 * longest, row, words, va="center", size="small")
     ax.axvline(top.tmax, color="k", ls="--", lw=1)
-    ax.set(xlim=(0, 1.9 * longest or 1), ylim=(rows - 0.4, -0.6), yticks=[])
+    ax.set(xlim=(0, 2 * longest or 1), ylim=(rows - 0.4, -0.6), yticks=[])
     ax.set_xticks([0, top.tmax], ["0", f"Tmax {top.tmax:g}"], size="small")
     ax.set_xlabel("time used so far", size="small")
 

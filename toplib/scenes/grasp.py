@@ -52,6 +52,8 @@ def change(
     def draw(ax: Axes) -> dict[str, Symbol]:
         # With a second, empty route a lone one keeps its colour too, as those of a fleet do.
         plots.plot_change(top, before, [*after, []], ax, ringed, labels=labels, scores=scores)
+        if ax.dataLim.height > ax.dataLim.width:  # a tall map has room for labels at its sides
+            ax.set_xmargin(0.12)
         written = [text.get_text() for text in ax.texts]
         for point in named:
             name = plots.literal(top.label(point))

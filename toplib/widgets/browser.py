@@ -123,7 +123,7 @@ def chart_of(runs: dict[str, Result], best: float | None) -> dict[str, Any]:
 
 def amount(length: float) -> str:
     """A length or a time in a few digits."""
-    return short(length) if math.isfinite(length) else "∞"
+    return short(float(length)) if math.isfinite(length) else "∞"
 
 
 def _aspect(sketch: Sketch) -> float:

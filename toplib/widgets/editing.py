@@ -33,6 +33,9 @@ def edit(
     """
     if not isinstance(instance, Problem):
         raise ValueError(f"edit needs a TOP or an MTSP, not {type(instance).__name__}")
+    for name, given in {"move": move, "score": score}.items():
+        if not isinstance(given, Mapping | None):
+            raise ValueError(f"{name} must be a dictionary with points as its keys")
     is_top = isinstance(instance, TOP)
     if instance.matrix is not None and (move or len(add)):
         raise ValueError("points cannot be moved or added where the times come from a matrix")

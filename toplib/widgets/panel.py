@@ -3,6 +3,7 @@
 import html
 import itertools
 import threading
+import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -142,8 +143,9 @@ class Panel(ipw.VBox):
             return None if self.view.figure is None else render(self.view.figure)
 
     def _advance(self, done: float) -> None:
-        if abs(done - self.bar.value) >= 0.04:
-            self.bar.value = done
+        """Move the bar, but seldom: each move is a message that the page must handle."""
+        if abs(done - self.bar.value) >= 0.04 and time.monotonic() - self._advanced >= 0.15:
+            self.bar.value, self._advanced = done, time.monotonic()
 
     def _work(self) -> None:
         while True:
@@ -153,6 +155,7 @@ class Panel(ipw.VBox):
                     self._idle.set()
                     return
                 self._stale, self._job = False, Job(self._advance, threading.Event())
+                self._advanced = time.monotonic()
                 values = {name: control.value for name, control in self.controls.items()}
             try:
                 self._show(self.compute(self._job, **values))

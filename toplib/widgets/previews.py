@@ -15,7 +15,7 @@ from toplib.solver import solve
 from toplib.widgets.panel import Job
 
 # Iterations that take about a hundredth of a second on 100 points.
-FIRST = {"search": 600, "grasp": 5, "two_phase": 25, "polygon": 1}
+FIRST = {"search": 600, "grasp": 5, "two_phase": 10, "polygon": 1}
 GROWTH = 4  # so all the short runs together add at most a third to the work
 
 
@@ -42,7 +42,7 @@ def attempts(
         share = short["iterations"] / total if keywords["method"] in FIRST else 0.0
         short |= {"initial": start} if start and short["method"] == "search" else {}
         # The first is never stopped, or a steady drag would see no routes at all.
-        part = _part(job if best else job._replace(stop=threading.Event()), done, share)
+        part = _part(job, done, share) if best else Job(lambda _: None, threading.Event())
         latest = attempt(instance, short, part)
         if best is None or better(latest.result, best.result):
             yield (best := latest)

@@ -92,7 +92,7 @@ export default {
     canvas.setAttribute("role", "img");
     canvas.ariaLabel = "The best objective as the run went on";
     const redraw = () => drawChart(canvas, themeOf(canvas), model.get("chart"));
-    const unwatch = watchLooks(canvas, canvas, redraw);
+    const unwatch = watchLooks(canvas, redraw);
     model.on("change:chart", redraw);
     return () => {
       unwatch();

@@ -33,21 +33,22 @@ export class Chrome {
     this.canvas = Object.assign(element("canvas", "", this.ground), { tabIndex: 0 });
     this.canvas.setAttribute("role", "application");
     this.canvas.ariaLabel = `Map of the points and routes. ${KEYS}`;
-    this.notice = element("div", "toplib-map-notice", this.ground);
-    this.notice.setAttribute("role", "status");
     this.bars = element("div", "toplib-map-bars", root);
     this.rest = element("span", "toplib-map-rest", this.bars);
-    this.help = element("div", "toplib-map-help", root);
+    const foot = element("div", "toplib-map-foot", root);
+    this.help = element("div", "toplib-map-help", foot);
+    this.notice = element("div", "toplib-map-notice", foot);
+    this.notice.setAttribute("role", "status");
     this.rows = [];
   }
 
-  show({ sheet, answer, ghost, theme }, notice, settled) {
+  show({ sheet, answer, ghost, theme, settled, late }, notice) {
     const status = answer.status ?? "";
     const words = status.charAt(0).toUpperCase() + status.slice(1);
-    setText(this.status, words + (settled || sheet.game || !status ? "" : ", improving…"));
+    setText(this.status, words + (settled || sheet.game || !status ? "" : late ? ", out of date" : ", improving…"));
     this.status.title = words;
     setText(this.notice, notice || answer.notice || "");
-    setText(this.help, this.canvas.matches(":focus-visible") && this.map.typed ? KEYS : helpFor(sheet));
+    setText(this.help, this.map.typed ? KEYS : helpFor(sheet));
     for (const [name, each] of Object.entries(this.steps)) each.disabled = !sheet.steps[name];
     const routes = answer.routes ?? [];
     this.showBars(routes.slice(0, MOST_BARS), answer.active, theme);

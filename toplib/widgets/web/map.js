@@ -28,7 +28,7 @@ class LiveMap {
     this.canvas.addEventListener("keyup", () => this.setTyped(true));
     this.canvas.addEventListener("pointerdown", () => this.setTyped(false));
     this.canvas.addEventListener("blur", () => this.setTyped(false));
-    this.unwatch = watchLooks(this.root, this.canvas, () => this.redraw());
+    this.unwatch = watchLooks(this.canvas, () => this.redraw());
   }
 
   close() {
@@ -206,7 +206,7 @@ class LiveMap {
     };
     paint(pen, this.frame);
     this.card.show(this.frame, this.dragging);
-    this.chrome.show(this.frame, this.noticeAt(now), settled);
+    this.chrome.show(this.frame, this.noticeAt(now));
     this.canvas.style.cursor = this.cursor();
     this.root.ariaBusy = String(!settled);
     clearTimeout(this.timer);

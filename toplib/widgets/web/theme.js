@@ -10,11 +10,13 @@ export function themeOf(root) {
   return { ink, paper, font, grey: "#949494", colour: (index) => palette[index % palette.length] };
 }
 
-// Redraw when the size or the theme changes. The style sheet gives colours a short transition,
-// whose end is the one sign of a new theme that every front end gives.
-export function watchLooks(root, sized, redraw) {
-  const observer = new ResizeObserver(redraw);
-  observer.observe(sized);
-  root.addEventListener("transitionend", (event) => event.target === root && redraw());
-  return () => observer.disconnect();
+// Redraw when an element's size changes, or the theme, which front ends note on the page's body.
+export function watchLooks(sized, redraw) {
+  const [size, theme] = [new ResizeObserver(redraw), new MutationObserver(redraw)];
+  size.observe(sized);
+  for (const each of [document.documentElement, document.body]) theme.observe(each, { attributes: true });
+  return () => {
+    size.disconnect();
+    theme.disconnect();
+  };
 }

@@ -2,19 +2,22 @@
 
 import html
 from collections.abc import Sequence
+from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import ipywidgets as ipw
+import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.patches import Wedge
 
 from toplib import datasets
 from toplib.core import validate
 from toplib.core.problems import TOP, Problem
 from toplib.core.result import Result
 from toplib.core.validate import Routes
-from toplib.plots import board, literal, plot_history, plot_result
+from toplib.plots import board, line_style, literal, plot_history, plot_result
 from toplib.plots.maps import drawing_order
 from toplib.solver import methods_for
 from toplib.widgets.browser import LiveChart, chart_of, ghost_of, routes_of, sheet_of
@@ -74,6 +77,7 @@ class Explorer(MapPanel):
         self._fitted_to, self._cells = 0, dict[int, Any]()
         self._histories: dict[int, History] = {}
         self._shown: Shown | None = None
+        self._held = ExitStack()  # sliders whose new ranges go to the page after the first routes
         labels = [(item.name or f"instance {i}", i) for i, item in enumerate(instances)]
         controls = {
             "instance": choose("instance", labels, "The points to work on."),
@@ -132,6 +136,8 @@ class Explorer(MapPanel):
                     part.close()
         if most := self._fields.get("max_stops"):
             limit = self._history.now.base.fields()["max_stops"]
+            for slider in (most, self._fields["min_stops"]):
+                self._held.enter_context(slider.hold_sync())
             unlimited = most.value == most.max and limit is None
             most.max = self._fields["min_stops"].max = _customers(self._history.now)
             most.value = most.max if unlimited else most.value
@@ -173,7 +179,8 @@ class Explorer(MapPanel):
         else:
             runs = attempts(problem, keywords, job, self._start(sketch, problem, settings))
         for run in runs:
-            self.map.answer = answer = stamp | self._answer(run.result, sketch, settings)
+            self._preview(answer := stamp | self._answer(run.result, sketch, settings))
+            self._held.close()
         if self._stale:
             return View(None)
         result, pinned = run.result, {"pinned": self.pinned} if self.pinned else {}
@@ -215,6 +222,7 @@ class Explorer(MapPanel):
         return answer | {"sectors": sectors_of(result, dict(zip(order, colours)))}
 
     def _show(self, view: View) -> None:
+        self._held.close()
         if self._finished is None and not self._stale:  # an error, perhaps after a preview
             self.result, self.chart.chart = None, {}
         super()._show(view)
@@ -233,16 +241,23 @@ def _changes(sketch: Sketch, values: dict[str, Any]) -> dict[str, Any]:
 
 
 def _figure(runs: dict[str, Result], best: float | None) -> Figure:
-    """The maps of one or two runs, and their convergence."""
-    figure, (*maps, chart) = board(1, across=len(runs))
+    """The maps of one or two runs, and their convergence if there is more to it than a point."""
+    charted = any(len(run.log) > 1 for run in runs.values())
+    figure, _ = board(int(charted), across=len(runs))
     figure.set_figwidth(figure.get_figwidth() * (1 + 0.4 * (len(runs) - 1)))
-    for ax, (label, run) in zip(maps, runs.items()):
+    chart = figure.axes[-1]
+    for ax, (label, run) in zip(figure.axes, runs.items()):
         plot_result(run, ax).set_title(literal(f"{label}: {run.method}\n{run.summary()}"))
-    x = chart_of(runs, best)["x"]
-    plot_history(runs, chart, x, best)
-    chart.legend(loc="lower left", bbox_to_anchor=(-0.2, 1))
-    if x == "iteration" and any(row[x] > 0 for run in runs.values() for row in run.log):
-        chart.set(xscale="log", xlabel="iteration (log scale)")
+        for sector in sectors_of(run, {r: k for k, r in enumerate(drawing_order(run))}):
+            xy, colour = run.instance.coords, line_style(sector["colour"])["color"]
+            wedge = tuple(xy[run.instance.start]), 9 * np.ptp(xy), sector["low"], sector["high"]
+            ax.add_artist(Wedge(*wedge, fc=colour, alpha=0.15, lw=0, zorder=0))
+    if charted:
+        x = chart_of(runs, best)["x"]
+        plot_history(runs, chart, x, best).legend(loc="lower left", bbox_to_anchor=(-0.2, 1))
+        steps = [row[x] for run in runs.values() for row in run.log]
+        if x == "iteration" and max(steps) >= 30 * max(min(steps), 1):
+            chart.set(xscale="log", xlabel="iteration (log scale)")
     return figure
 
 
@@ -251,7 +266,8 @@ def _describe(result: Result) -> str:
     if (best := datasets.best_known(result.instance)) is not None:
         gap = datasets.gap(result.objective, best, isinstance(result.instance, TOP))
         sentences.append(f"Gap to the published best known, {best:g}: {round(gap, 2) + 0:.2f}%.")
-    counts = [f"{k} {v:,}" for k, v in result.stats.items() if type(v) is int and v < 10**15]
+    stats = {k: v for k, v in result.stats.items() if not k.startswith("best_")}
+    counts = [f"{k} {v:,}" for k, v in stats.items() if type(v) is int and v < 10**15]
     if counts:
         sentences.append(f"Counts: {', '.join(counts)}.")
     return " ".join([*sentences, result.message]).strip()

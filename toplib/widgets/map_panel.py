@@ -68,6 +68,17 @@ class MapPanel(Panel):
         self.map.sheet = sheet | stamp | {"seen": self._seen}
         return stamp
 
+    def _signal(self, busy: bool) -> None:
+        """The page takes messages in turn, so the first routes must not wait behind the bar."""
+        if not busy:
+            super()._signal(busy)
+
+    def _preview(self, answer: dict[str, Any]) -> None:
+        """Show routes that are not yet final, and only then that work goes on."""
+        self.map.answer = answer
+        if self.stop_button.disabled:
+            super()._signal(busy=True)
+
     def _finish(self, view: View, draw: Callable[[], Figure], answer: dict[str, Any]) -> View:
         """Keep the figure and the final routes that go with a view, until it is shown."""
         self._finished = view, draw, answer

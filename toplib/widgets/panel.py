@@ -23,6 +23,7 @@ _LOOK = """<style>
 .toplib-side > .widget-label:empty { display: none }
 .toplib-side .widget-hprogress { align-items: center }
 .toplib-side .widget-hprogress .progress { height: 6px; align-self: center; border-radius: 3px }
+.toplib-side .widget-hprogress .progress-bar { transition: none }
 .toplib-side .widget-dropdown > select { appearance: auto; background-image: none; padding: 0 4px }
 .toplib-line code { display: block; max-height: 5.6em; overflow-y: auto; line-height: 1.4 }
 .toplib-side .widget-readout { flex: 0 0 auto; min-width: 48px; max-width: 80px }
@@ -81,6 +82,7 @@ class Panel(ipw.VBox):
         super().__init__([row, self.code, ipw.HTML(_LOOK, layout={"display": "none"})])
         self.add_class("toplib-panel")
         self._lock, self._idle = threading.Lock(), threading.Event()
+        self._advanced = 0.0  # when the bar last moved
         self._job, self._stale, self._muted = Job(self._advance, threading.Event()), True, False
         self.arrange()
         self._work()
@@ -147,10 +149,13 @@ class Panel(ipw.VBox):
         if abs(done - self.bar.value) >= 0.04 and time.monotonic() - self._advanced >= 0.15:
             self.bar.value, self._advanced = done, time.monotonic()
 
+    def _signal(self, busy: bool) -> None:
+        self.stop_button.disabled, self.bar.value = not busy, float(not busy)
+
     def _work(self) -> None:
         while True:
             with self._lock:
-                self.stop_button.disabled, self.bar.value = not self._stale, float(not self._stale)
+                self._signal(busy=self._stale)
                 if not self._stale:
                     self._idle.set()
                     return

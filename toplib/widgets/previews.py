@@ -15,7 +15,8 @@ from toplib.solver import solve
 from toplib.widgets.panel import Job
 
 # Iterations that take about a hundredth of a second on 100 points.
-FIRST = {"search": 600, "grasp": 5, "two_phase": 10, "polygon": 1}
+FIRST = {"search": 300, "grasp": 5, "two_phase": 5, "polygon": 1}
+PAUSE = 0.05  # seconds after the first routes, in which the kernel sends and the page draws them
 GROWTH = 4  # so all the short runs together add at most a third to the work
 
 
@@ -47,7 +48,7 @@ def attempts(
         if best is None or better(latest.result, best.result):
             yield (best := latest)
         start, done = start and best.result.routes, done + share
-        if job.stop.is_set():
+        if job.stop.wait(PAUSE if short is shorts[0] else 0):
             return
     last = attempt(instance, keywords, _part(job, done, 1 - done))
     if best and searching and start and better(best.result, last.result) and not job.stop.is_set():

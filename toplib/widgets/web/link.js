@@ -55,8 +55,10 @@ export class Link {
     const [wasAnswered, before] = [this.answered, this.answer];
     this.read();
     if (wasAnswered || this.answer.turn !== before.turn) this.since = performance.now();
+    // A mere receipt for our own edit needs no frame, which would only hold up the routes.
+    const receipt = !wasAnswered && !this.answered && this.answer.turn === before.turn;
     if (this.answered) this.release();
-    this.changed();
+    if (!receipt) this.changed();
   }
 
   read() {

@@ -208,9 +208,11 @@ class LiveMap {
     this.card.show(this.frame, this.dragging);
     this.chrome.show(this.frame, this.noticeAt(now));
     this.canvas.style.cursor = this.cursor();
-    this.root.ariaBusy = String(!settled);
+    this.unsettled = settled ? undefined : (this.unsettled ?? now);
+    const busy = String(now - this.unsettled > LATE_MS);
+    if (this.root.ariaBusy !== busy) this.root.ariaBusy = busy;
     clearTimeout(this.timer);
-    if (!answered || now < this.flashed?.until) this.timer = setTimeout(() => this.redraw(), 250);
+    if (!answered || (!settled && busy === "false") || now < this.flashed?.until) this.timer = setTimeout(() => this.redraw(), 250);
     // For tests and measurements, which cannot look into a canvas.
     this.canvas.frame = this.frame;
     this.canvas.dispatchEvent(new Event("toplib-frame"));

@@ -28,6 +28,7 @@ SETS = {
     "min-max": [
         (name, {"vehicles": 5, "objective": "minmax"}) for name in ("eil76", "kroA200", "lin318")
     ],
+    "large": [(name, {"vehicles": 5}) for name in ("pr2392", "fnl4461")],  # without a matrix
 }
 SERVER = """
 import json, sys, toplib
@@ -44,6 +45,7 @@ def main() -> None:
     parser.add_argument("commit", nargs="?", default="d4d46d5", help="default: release 0.1.0")
     parser.add_argument("--seeds", type=int, default=4)
     parser.add_argument("--iterations", type=int, default=100_000)
+    parser.add_argument("--repeats", type=int, default=1, help="of each run; the fastest counts")
     arguments = parser.parse_args()
     archive = subprocess.check_output(["git", "archive", arguments.commit, "toplib"], cwd=ROOT)
     with tempfile.TemporaryDirectory() as other:
@@ -55,7 +57,8 @@ def main() -> None:
             for group, cases in SETS.items()
             for name, changes in cases
             for seed in range(arguments.seeds)
-            for side, server in list(sides.items())[:: 1 if seed % 2 else -1]
+            for turn in range(arguments.repeats)
+            for side, server in list(sides.items())[:: 1 if (seed + turn) % 2 else -1]
         ]
         for server in sides.values():
             server.communicate()
@@ -63,7 +66,7 @@ def main() -> None:
         rows, columns=["set", "name", "seed", "side", "objective", "seconds", "made"]
     )
     runs["time"] = runs.seconds / runs.made
-    both = runs.pivot(index=["set", "name", "seed"], columns="side", values=["objective", "time"])
+    both = runs.pivot_table(["objective", "time"], ["set", "name", "seed"], "side", "min")
     ratios = both.xs("now", axis=1, level="side") / both.xs("then", axis=1, level="side")
     print((100 * ratios).groupby("set").agg(["mean", "sem"]).round(2))
 

@@ -261,7 +261,7 @@ def _init(parsed: argparse.Namespace) -> None:
 
 
 def _assignments(_: argparse.Namespace) -> None:
-    """Rewrite the students' assignments from the worked ones in notebooks/assignments/worked."""
+    """Run the worked assignments, store their outputs, and rewrite the students' versions."""
     from toplib.course.assignments import write_assignments
     from toplib.course.files import course_root
 

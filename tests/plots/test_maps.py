@@ -8,6 +8,7 @@ from PIL import Image
 import toplib
 from toplib import plots
 from toplib.plots.look import STYLES, render
+from toplib.plots.maps import short
 from toplib.plots.palette_png import shrink
 
 NAMES = ["=1+1", "$x_1$ & $", "<b>a|b</b>", "_under"]
@@ -131,3 +132,8 @@ def test_a_change_shows_what_came_and_what_went():
     ax = plots.plot_change(AWKWARD, [[0, 1, 3]], [[0, 1, 2, 3]], plots.panels()[1])
     ghost, *new = (line.get_xydata().tolist() for line in ax.lines[1:])
     assert ghost == [[1, 0], [0, 1]] and new == [[[1, 0], [1, 1]], [[1, 1], [0, 1]]]
+
+
+def test_a_numpy_length_is_shortened_like_a_plain_one():
+    lengths = np.array([0.12345, 1.2345, 12.345, 1234.56])
+    assert [short(length) for length in lengths] == ["0.123", "1.23", "12.3", "1,235"]

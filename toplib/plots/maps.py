@@ -281,7 +281,7 @@ def _fits_beside(ax: Axes) -> bool:
 
 def short(length: float) -> str:
     """A length to three or four digits."""
-    return f"{length:.3g}" if length < 1 else f"{length:,.{(length < 10) + (length < 1000)}f}"
+    return f"{length:.3g}" if length < 1 else f"{length:,.{int(length < 10) + int(length < 1000)}f}"
 
 
 def _dots(ax: Axes, places: Array, **look: Any) -> None:

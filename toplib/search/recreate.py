@@ -20,8 +20,10 @@ def enlist_unvisited(
     """Add to the queue up to `count` customers near `centre` that were not on a route before."""
     goal = min(size + count, len(queue))
     for site in space.near[centre]:
-        if size < goal and state.links[site].route == UNVISITED and not state.links[site].touched:
-            queue[size], size = site, size + 1
+        if size >= goal:
+            break
+        link, queue[size] = state.links[site], site  # kept only if `size` moves on
+        size += (link.route == UNVISITED) & (link.touched == 0)
     return size
 
 

@@ -19,7 +19,7 @@ Site = Any  # a site's index, as uint32 in kernels, which spares a test for nega
 MATRIX_SITES = 1500  # beyond this, times come from coordinates, and memory grows only with n
 NEIGHBOURS = 60
 WAITING = 0.2  # what a unit of waiting adds to the distance between neighbours
-EXACT, NEAREST, CEILING, GLOBE = range(4)  # how a straight line becomes a travel time
+PLAIN, EXACT, NEAREST, CEILING, GLOBE = range(5)  # how a straight line becomes a travel time
 SITE = np.dtype(
     [(name, float) for name in ("prize", "x", "y", "z", "service", "cap", "speed")]
     + [("rule", np.int64)]
@@ -65,7 +65,7 @@ def new_space(network: Network, vehicles: int) -> Space:
         x, y = np.radians(x), np.radians(y)
         xyz, sites.rule = np.c_[np.cos(y) * np.cos(x), np.cos(y) * np.sin(x), np.sin(y)], GLOBE
     else:
-        xyz = np.c_[x, y, np.zeros(len(x))]
+        xyz, sites.rule = np.c_[x, y, np.zeros(len(x))], EXACT
         if instance.rounding:
             sites.rule = CEILING if instance.metric == "ceil_2d" else NEAREST
     near = KDTree(xyz[:c]).query(xyz, list(range(1, k + 1)))[1].astype(np.uint32)
@@ -73,6 +73,8 @@ def new_space(network: Network, vehicles: int) -> Space:
     sites.x, sites.y, sites.z = xyz.T
     sites.service, sites.speed = _by_site([own.surcharge for own in fleet]), instance.speed or 1
     sites.cap = np.where(np.arange(len(nodes)) < c, np.inf, network.idle_time)
+    plain = (sites.rule == EXACT) & (sites.service == 0) & (sites.speed == 1) & ~np.isnan(sites.x)
+    sites.rule[plain & (sites.cap == np.inf)] = PLAIN
     return Space(np.zeros((0, 0)), sites, near)
 
 
@@ -123,12 +125,14 @@ def _awkwardness(first: Array, arc: Array, second: Array) -> Array:
 def computed_time(sites: Records, i: Site, j: Site) -> float:
     """The travel time between two sites, from their coordinates."""
     a, b = sites[i], sites[j]
+    if a.rule | b.rule == PLAIN:  # the usual case, which need not pay for the others
+        return math.sqrt((a.x - b.x) ** 2 + (a.y - b.y) ** 2)
     line = math.sqrt((a.x - b.x) ** 2 + (a.y - b.y) ** 2 + (a.z - b.z) ** 2)
     if math.isnan(line):  # the end of an open route
         line = 0.0
     elif a.rule == GLOBE:
         line = 2 * metrics.EARTH_KM * math.asin(min(line / 2, 1.0))
-    elif a.rule != EXACT:
+    elif a.rule > EXACT:
         line = np.ceil(line) if a.rule == CEILING else np.floor(line + 0.5)
     return min(line / a.speed + (a.service + b.service), max(a.cap, b.cap))  # an idle route's cap
 

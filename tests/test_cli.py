@@ -82,7 +82,9 @@ def test_one_figure_or_table_alone_and_repeatably(tmp_path, monkeypatch):
     assert (
         main(["figures", "05", "table_4_1_bounded", "--format", "tex", "--out", str(tmp_path)]) == 0
     )
-    assert r"\midrule" in (tmp_path / "05_balance" / "table_4_1_bounded.tex").read_text()
+    assert (
+        r"\midrule" in (tmp_path / "05b_bounds_and_records" / "table_4_1_bounded.tex").read_text()
+    )
 
 
 @pytest.mark.parametrize("origin", ["wheel", "git"])

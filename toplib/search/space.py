@@ -74,7 +74,7 @@ def new_space(network: Network, vehicles: int) -> Space:
     sites.service, sites.speed = _by_site([own.surcharge for own in fleet]), instance.speed or 1
     sites.cap = np.where(np.arange(len(nodes)) < c, np.inf, network.idle_time)
     plain = (sites.rule == EXACT) & (sites.service == 0) & (sites.speed == 1) & ~np.isnan(sites.x)
-    sites.rule[plain & (sites.cap == np.inf)] = PLAIN
+    sites.rule = np.where(plain & (sites.cap == np.inf), PLAIN, sites.rule)
     return Space(np.zeros((0, 0)), sites, near)
 
 

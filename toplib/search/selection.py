@@ -20,6 +20,7 @@ from toplib.search.state import as_routes, load, new_state, unload
 
 MOST_CUSTOMERS = 5000  # a longest path can take time in the square of this
 BISECTIONS = 12
+JUMP, MOST_SKIPS = 0.1, 4  # a step of this share of the limit is a cluster
 STEP = np.dtype(
     [
         ("value", float),  # of the best way to this place
@@ -42,24 +43,40 @@ def reselected(
     everyone, quick = rng.permutation(c).astype(np.uint32), tuning._replace(ends=0, blink=0)
     refill(space, state, as_record(Prices()), everyone, 1.0, as_record(quick), random_state(0))
     unload(space, state, order, sizes)
+    skips = MOST_SKIPS * int(rng.random() < 0.5)
     return [
-        _fitted(space, np.array([c + r, *tour, c + m + r], np.uint32), limit)
+        _fitted(space, np.array([c + r, *tour, c + m + r], np.uint32), limit, skips)
         for r, tour in enumerate(as_routes(order, sizes))
     ]
 
 
-def _fitted(space: Space, tour: Array, limit: float) -> list[int]:
-    """The best subsequence at that price of length at which it comes nearest to `limit`."""
+def _fitted(space: Space, tour: Array, limit: float, skips: int) -> list[int]:
+    """The best subsequence at that price of length at which it comes nearest to `limit`.
+
+    Its length jumps where a far cluster begins to pay, and no price gives the routes in between.
+    So, like a greedy knapsack, it passes over up to `skips` such clusters that do not fit.
+    """
+    (under, short), (over, long) = _bracket(space, tour, limit)
+    if skips and JUMP * limit < under + over < np.inf and under > JUMP * limit / 2:
+        return _fitted(space, tour[~np.isin(tour, list(set(long) - set(short)))], limit, skips - 1)
+    return short if under < over else long
+
+
+def _bracket(space: Space, tour: Array, limit: float) -> list[tuple[float, list[int]]]:
+    """The nearest subsequences under `limit` and over it that prices give, and by how much."""
     steps = np.zeros(len(tour), STEP).view(np.recarray)
     typical, low, high = space.sites.prize[tour].sum() / limit, -6.0, 1.0
-    nearest, before = np.inf, [0] * len(tour)
+    nearest = [(np.inf, [0] * len(tour))] * 2
     for _ in range(BISECTIONS):
         middle = (low + high) / 2
         longest_path(space, tour, typical * 2**middle, steps)
-        excess = steps.length[-1] - limit
+        excess = float(steps.length[-1] - limit)
         low, high = (middle, high) if excess > 0 else (low, middle)
-        if abs(excess) < nearest:
-            nearest, before = abs(excess), steps.before.tolist()
+        nearest[excess > 0] = abs(excess), steps.before.tolist()
+    return [(apart, _followed(tour, before)) for apart, before in nearest]
+
+
+def _followed(tour: Array, before: list[int]) -> list[int]:
     route, at = [], len(tour) - 1
     while at := before[at]:
         route.append(int(tour[at]))

@@ -38,9 +38,9 @@ def solve(
         pricing: "ng" (labelling on real times) or "thesis" (its dynamic programme on whole times,
             which triangle cuts need). By default "ng", unless triangle cuts are asked for.
         steps: The ticks in Tmax for the thesis's pricing.
-        smoothing: The weight of past duals in those that pricing sees; 0 turns stabilisation off.
+        smoothing: Accepted, but has no effect: smoothing the duals made the method no faster.
         fixing: Drop arcs by their reduced costs ("ng" only).
-        incumbent: Take routes from "search".
+        incumbent: Take routes from "search", at first and again as a proof drags on.
     """
     require_size(top, "bcp", MOST_POINTS)
     settings = Settings(
@@ -52,12 +52,9 @@ def solve(
     proof = Proof(Network.reachable(top))
     if validate.choice("incumbent", incumbent, (True, False)):
         proof.search(run, effort=min(30 * proof.network.n, 1000))
-    tree, most = Tree(proof, run, settings, [], proof.routes), run.iterations or math.inf
-    message = tree.explore(min(most, 3))
-    if message and tree.nodes == 3 < most and not run.over():
-        if incumbent:  # a hard case: better routes may save many nodes
-            proof.search(run, effort=min(60 * proof.network.n, 4000))
-        message = tree.explore(most)
+        settings = settings._replace(search_effort=min(40 * proof.network.n, 3000))
+    tree = Tree(proof, run, settings, [], proof.routes)
+    message = tree.explore(run.iterations or math.inf)
     stats: dict[str, Any] = {"nodes": tree.nodes, "root_bound": max(tree.root.bound, proof.value)}
     if not message:
         proof.tighten(proof.value)

@@ -13,6 +13,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 
 from toplib.core.validate import Array
 from toplib.runtime.compiler import kernel
+from toplib.top.bcp.queue import Queue, postpone_first, push
 
 lowest_bit = (
     (lambda x: (int(x) & -int(x)).bit_length() - 1) if config.DISABLE_JIT else trailing_zeros
@@ -20,7 +21,8 @@ lowest_bit = (
 Bits = np.uint64
 ONE = Bits(1)
 DONE, PAUSED, FULL = range(3)
-BUCKETS = 256  # of time, in the table of a side's best labels
+TABLED = 9  # a memory's first bits, which index the table of a node's best values
+BUCKETS = 512  # of time, in the table of a side's best labels
 LABEL = np.dtype(
     [
         ("time", float),
@@ -28,11 +30,11 @@ LABEL = np.dtype(
         ("memory", np.uint64),  # bits of the node's neighbourhood that the path remembers
         ("odd", np.uint64),  # bits of the subset-row cuts that it has visited once
         ("ceiling", float),  # the greatest value of this node's labels up to this one
-        ("parent", np.int32),  # an index among the labels of `previous`; in the front, its own
-        ("previous", np.int16),
-        ("dead", np.int16),
+        ("parent", np.int32),  # an index among the labels of `previous`
+        ("previous", np.int32),
     ]
 )
+STATE = np.dtype([("value", float), ("memory", np.uint64), ("odd", np.uint64)])
 JOIN = np.dtype([("value", float), ("label", np.int64), ("node", np.int64), ("other", np.int64)])
 
 
@@ -42,11 +44,12 @@ class Rules(NamedTuple):
     neighbours: Array  # (n, 64): the node behind each bit of a node's memory
     bit: Array  # (n, n): bit[i, v] is v's bit in i's memory, or 0
     member: Array  # by node: the bits of the subset-row cuts that it is in
-    remembers: Array  # by node: those whose memory it is in
+    remembers: Array  # and of those whose memory it is in
     penalty: Array  # by cut
     limit: float
-    width: int  # a label is dropped if so many earlier ones are worth more; exact if huge
-    blur: float  # a label may be this much later and still count as earlier; exact if 0
+    width: int  # a label is dropped if so many in the front are worth more; exact if huge
+    blur: float  # a label must beat earlier ones by this much; exact if 0
+    tabled: Array  # by node: the bits of its memory that index its floor
 
 
 class Side(NamedTuple):
@@ -54,17 +57,19 @@ class Side(NamedTuple):
 
     times: Array
     gains: Array
-    tails: Array  # each node's allowed predecessors, closed by -1
     rest: Array  # the least time from a node to the far end
-    labels: Array  # (n, room), nearly in order of time
+    labels: Array  # (n, room), in order of time
     counts: Array
-    front: Array  # (n, room): copies of the labels that can still dominate, best first
+    floor: Array  # (n, 2**TABLED): the value that a new label with some memory must beat
+    front: Array  # (n, room): the labels that outdo more than the floor shows, best first
     front_sizes: Array
-    aged: Array  # by node: how many labels `thin_front` has seen
-    floor: Array  # (n, 2): the value and time of a label that outdoes all that are worth less
-    pulled: Array  # for each arc, how many of its tail's labels it has carried
+    pulled: Array  # for each arc, how many of its tail's labels it is done with
+    queue: Queue  # the arcs that have a label to carry, by its time of arrival
+    idle: Array  # (n, n): by tail, the heads of the arcs that wait for its next label
+    idle_counts: Array
     last: Array  # (n, BUCKETS): the last label at or before a time, or -1
-    clock: Array  # the time up to which labels are being made
+    clock: Array  # the time up to which labels have been made
+    made: Array  # their number, and then the node of each in the order of making
 
 
 @kernel
@@ -88,64 +93,85 @@ def carry_memory(rules: Rules, memory: Bits, i: int, j: int) -> Bits:
 
 
 @kernel
+def extend(rules: Rules, label: Any, i: int, j: int, gain: float, new: Any) -> None:
+    """Give `new` the value and the state of a label at i that moves on to j."""
+    odd = label.odd & rules.remembers[j]
+    new.value = label.value + gain - penalty_of(rules, odd & rules.member[j])
+    new.odd = odd ^ rules.member[j]
+
+
+@kernel
 def outdoes(rules: Rules, a: Any, b: Any) -> bool:
     """Whether label `a`, worth at least `b`, can go wherever `b` can at no loss, time aside."""
-    if rules.width == 1:
-        return True
-    return not (a.memory & ~b.memory) and a.value - penalty_of(rules, a.odd & ~b.odd) >= b.value
+    if a.memory & ~b.memory:
+        return False
+    lead, cuts = a.value - b.value, a.odd & ~b.odd
+    while cuts and lead >= 0:
+        lead, cuts = lead - rules.penalty[lowest_bit(cuts)], cuts & (cuts - ONE)
+    return lead >= 0
+
+
+@kernel
+def raise_floor(floor: Array, tabled: Bits, memory: Bits, value: float) -> None:
+    """Make later labels that remember at least `memory` have to beat `value`."""
+    if memory <= tabled and value > floor[memory]:
+        more = memory
+        while more < tabled:
+            floor[more], more = max(floor[more], value), (more + ONE) | memory
+        floor[tabled] = max(floor[tabled], value)
+
+
+@kernel
+def enter_front(rules: Rules, side: Side, j: int, new: Any) -> int:
+    """Put a label in the front. Returns the work, negated if the front outdoes the label."""
+    front, size, at = side.front[j], side.front_sizes[j], 0
+    while at < size and front[at].value >= new.value:
+        if at + 1 == rules.width or outdoes(rules, front[at], new):
+            return -1 - at
+        at += 1
+    if new.odd or new.memory > rules.tabled[j]:  # or else the floor says it all
+        kept = at
+        for k in range(at, min(size, rules.width)):
+            if not outdoes(rules, new, front[k]):
+                front[kept], kept = front[k], kept + 1
+        for k in range(kept, at, -1):
+            front[k] = front[k - 1]
+        front[at].value, front[at].memory, front[at].odd = (
+            new.value + rules.blur,
+            new.memory,
+            new.odd,
+        )
+        side.front_sizes[j] = kept + 1
+    return 1 + 2 * size
 
 
 @kernel
 def admit(rules: Rules, side: Side, j: int) -> int:
-    """Keep the draft in node j's next free place, unless the front beats it; return the work."""
-    index, front, size = side.counts[j], side.front[j], side.front_sizes[j]
-    new, at, better = side.labels[j, index], 0, 0
-    while at < size and front[at].value >= new.value:
-        if front[at].time <= new.time + rules.blur:
-            better += 1
-            if better == rules.width or outdoes(rules, front[at], new):
-                return at
-        at += 1
-    new.dead, side.counts[j] = 0, index + 1
+    """Keep the draft in node j's next free place, unless a label outdoes it; return the work."""
+    index, floor, tabled = side.counts[j], side.floor[j], rules.tabled[j]
+    new, work = side.labels[j, index], 1
+    if new.value <= floor[new.memory & tabled]:
+        return work
+    if rules.width == 1:
+        raise_floor(floor, tabled, new.memory & tabled, new.value + rules.blur)
+    else:
+        work = enter_front(rules, side, j, new)
+        if work < 0:
+            return -work
+        raise_floor(floor, tabled, new.memory, new.value + rules.blur - penalty_of(rules, new.odd))
     new.ceiling = max(new.value, side.labels[j, index - 1].ceiling) if index else new.value
-    kept = at
-    for k in range(at, size):
-        if new.time <= front[k].time + rules.blur and outdoes(rules, new, front[k]):
-            side.labels[j, front[k].parent].dead = 1
-        else:
-            front[kept], kept = front[k], kept + 1
-    for k in range(kept, at, -1):
-        front[k] = front[k - 1]
-    front[at] = new
-    front[at].parent, side.front_sizes[j] = index, kept + 1
-    return 3 * size
+    side.counts[j] = index + 1
+    return work
 
 
 @kernel
 def thin_front(rules: Rules, side: Side, j: int, past: float) -> None:
-    """Labels still to come are later than `past`, so among those before it time no longer counts.
-
-    Take out of the front what one of them outdoes. That can only weaken dominance, never break it.
-    """
-    front = side.front[j]
-    while side.aged[j] < side.counts[j] and side.labels[j, side.aged[j]].time <= past:
-        label, kept = side.labels[j, side.aged[j]], 0
-        side.aged[j] += 1
-        if not label.dead:
-            sure = label.value - penalty_of(rules, label.odd)
-            if not label.memory and sure > side.floor[j, 0]:
-                side.floor[j, 0], side.floor[j, 1] = sure, label.time
-            for k in range(side.front_sizes[j]):
-                older = front[k].time < label.time and front[k].value <= label.value
-                if not (older and outdoes(rules, label, front[k])):
-                    front[kept], kept = front[k], kept + 1
-            side.front_sizes[j] = kept
-    better = 0
-    for k in range(side.front_sizes[j] if side.front_sizes[j] >= rules.width else 0):
-        better += front[k].time <= past
-        if better == rules.width:
-            side.floor[j, 0], side.floor[j, 1], side.front_sizes[j] = front[k].value, past, k + 1
-            break
+    """Take out of node j's front what its floor has overtaken by the time `past`."""
+    front, kept = side.front[j], 0
+    for k in range(side.front_sizes[j] if past + side.rest[j] <= rules.limit else 0):
+        if front[k].value > side.floor[j, front[k].memory & rules.tabled[j]]:
+            front[kept], kept = front[k], kept + 1
+    side.front_sizes[j] = kept
 
 
 @kernel
@@ -164,61 +190,96 @@ def completion(other: Side, j: int, left: float, limit: float) -> float:
 
 
 @kernel
-def pull(rules: Rules, side: Side, i: int, j: int, other: Side, needed: float) -> int:
-    """Extend to j those labels of i that arrive by now; return the work. See `spread`."""
-    first, arc, gain = side.pulled[j, i], side.times[j, i], side.gains[j, i]
-    k, work, latest = first, 0, rules.limit - side.rest[j]
-    floor, floor_time = side.floor[j, 0], side.floor[j, 1]
-    while k < side.counts[i] and side.counts[j] < side.labels.shape[1] and work < 1e6:
-        label = side.labels[i, k]
-        time, value = label.time + arc, label.value + gain
-        if time > side.clock[0]:
-            break
+def pull(rules: Rules, side: Side, i: int, j: int, other: Side, needed: float) -> float:
+    """Pass over the labels of i that are of no use at j, and return when the next one arrives.
+
+    That is never if it would be too late, or if there is none yet; then the arc becomes idle.
+    """
+    k, arc, gain = side.pulled[j, i], side.times[j, i], side.gains[j, i]
+    floor, tabled, labels, count = side.floor[j], rules.tabled[j], side.labels[i], side.counts[i]
+    least = floor[rules.bit[j, i] & tabled] - gain
+    while k + 16 < count and labels[k + 16].ceiling <= least:
+        k += 16
+    if needed > -np.inf:
+        needed -= penalty_of(rules, rules.member[j])  # both sides may have paid for j
+    while k < count:
+        label = labels[k]
+        if label.value > least and not label.memory & rules.bit[i, j]:
+            time, value = label.time + arc, label.value + gain
+            if value > floor[carry_memory(rules, label.memory, i, j) & tabled] and (
+                needed == -np.inf
+                or value + completion(other, j, rules.limit - time, rules.limit) >= needed
+            ):
+                side.pulled[j, i] = k
+                return time if time + side.rest[j] <= rules.limit else np.inf
         k += 1
-        if value <= floor and time >= floor_time:  # the fate of most labels
-            continue
-        if label.dead or time > latest or label.memory & rules.bit[i, j]:
-            continue
-        if (
-            needed > -np.inf
-            and value + completion(other, j, rules.limit - time, rules.limit) < needed
-        ):
-            continue
-        new, odd = side.labels[j, side.counts[j]], label.odd & rules.remembers[j]
-        new.time, new.value = time, value - penalty_of(rules, odd & rules.member[j])
-        new.memory, new.odd = carry_memory(rules, label.memory, i, j), odd ^ rules.member[j]
-        new.parent, new.previous = k - 1, i
-        work += admit(rules, side, j)
-    side.pulled[j, i] = k
-    return work + k - first
+    side.pulled[j, i], side.idle[i, side.idle_counts[i]] = k, j
+    side.idle_counts[i] += 1
+    return np.inf
+
+
+@kernel
+def wake(rules: Rules, side: Side, i: int, other: Side, needed: float) -> None:
+    """Offer node i's new label to its idle arcs."""
+    count, side.idle_counts[i] = side.idle_counts[i], 0
+    for k in range(count):
+        j = side.idle[i, k]
+        time = pull(rules, side, i, j, other, needed)
+        if time < np.inf:
+            push(side.queue, time, i, j)
 
 
 @kernel
 def spread(
     rules: Rules, side: Side, horizon: float, step: float, other: Side, needed: float, work: int
 ) -> int:
-    """Make all labels up to `horizon`, a `step` of time after another, or pause after some `work`.
+    """Make all labels up to `horizon` in order of time, or pause after some `work`.
 
-    Labels that the `other` side shows cannot end at a value of `needed` are dropped.
+    Labels that the `other` side shows cannot end at a value of `needed` are dropped. The fronts
+    are thinned after each `step` of time.
     """
-    while True:
-        moved = 0
-        for j in range(1, len(side.counts) - 1):
-            thin_front(rules, side, j, side.clock[0] - 1.5 * step)
-            twice = penalty_of(rules, rules.member[j])  # both sides may have paid for j
-            for i in side.tails[j]:
-                if i < 0:
-                    break
-                if side.pulled[j, i] < side.counts[i]:
-                    count = pull(rules, side, i, j, other, needed - twice)
-                    moved, work = moved + count, work - count
-                    if side.counts[j] == side.labels.shape[1]:
-                        return FULL
-                    if work < 0 or count >= 1e6:
-                        return PAUSED
-        if side.clock[0] >= horizon and moved == 0:
-            return DONE
-        side.clock[0] = min(side.clock[0] + step, horizon)
+    queue, ends = side.queue, len(side.counts) - 1
+    for source in (0, ends):
+        if side.clock[0] == 0 and side.counts[source]:
+            wake(rules, side, source, other, needed)
+    while queue.times[1] <= horizon:
+        time, i, j = queue.times[1], queue.arcs[1] >> 16, queue.arcs[1] & 0xFFFF
+        if side.counts[j] == side.labels.shape[1]:
+            return FULL
+        if work < 0:
+            return PAUSED
+        if time > side.clock[0] + step:
+            side.clock[0] = time
+            for v in range(1, ends):
+                thin_front(rules, side, v, time)
+        k, count = side.pulled[j, i], side.counts[j]
+        new = side.labels[j, count]
+        extend(rules, side.labels[i, k], i, j, side.gains[j, i], new)
+        new.memory = carry_memory(rules, side.labels[i, k].memory, i, j)
+        new.time, new.parent, new.previous, side.pulled[j, i] = time, k, i, k + 1
+        work -= 30 + admit(rules, side, j)
+        postpone_first(queue, pull(rules, side, i, j, other, needed))
+        if side.counts[j] > count:
+            side.made[0], work = side.made[0] + 1, work - side.idle_counts[j]
+            side.made[side.made[0]] = j
+            wake(rules, side, j, other, needed)
+    side.clock[0] = horizon
+    return DONE
+
+
+@kernel
+def revalue(rules: Rules, side: Side) -> None:
+    """Keep a side's paths, but work out their labels again from new rules and gains."""
+    for j in range(1, len(side.counts) - 1):
+        side.counts[j] = 0
+    for at in range(1, side.made[0] + 1):
+        j = side.made[at]
+        index = side.counts[j]
+        new = side.labels[j, index]
+        i = new.previous
+        extend(rules, side.labels[i, new.parent], i, j, side.gains[j, i], new)
+        new.ceiling = max(new.value, side.labels[j, index - 1].ceiling) if index else new.value
+        side.counts[j] = index + 1
 
 
 @kernel
@@ -247,7 +308,7 @@ def join(rules: Rules, ahead: Side, back: Side, end: int, i: int, j: int, best: 
         b = last_within(back, there, left, rules.limit)
         if b < 0 or value + back.labels[there, b].ceiling <= best.value:
             continue
-        if label.dead or label.memory & rules.bit[i, j]:
+        if label.memory & rules.bit[i, j]:
             continue
         memory, odd = carry_memory(rules, label.memory, i, j), label.odd & rules.remembers[j]
         while b >= 0 and value + back.labels[there, b].ceiling > best.value:

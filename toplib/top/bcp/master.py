@@ -17,7 +17,7 @@ class Master:
     """Row 0 counts the vehicles, row v the visits to customer v, and then come `rows`.
 
     With `refunds`, a customer may be visited twice if the prize is paid back. That keeps each dual
-    under its prize, which steadies the first iterations, and the bound stays valid.
+    under its prize, and the bound stays valid. The tree does not ask for it, as it saves no time.
     """
 
     def __init__(
@@ -57,6 +57,8 @@ class Master:
     def add(self, routes: Routes, improving: bool = False) -> int:
         """Add routes that are new and, if asked, have a positive reduced profit; count them."""
         routes = [list(key) for key in dict.fromkeys(map(tuple, routes)) if key not in self._known]
+        if not routes:
+            return 0
         paths = as_paths(routes, self.end)
         visits = np.zeros((len(paths), self.end + 1))
         np.add.at(visits, (np.arange(len(paths))[:, None], paths), 1)

@@ -10,26 +10,37 @@ from toplib.core.validate import Array, Routes
 from toplib.exact.highs import GaveUp, check_time
 from toplib.runtime.run import Run
 from toplib.top.bcp import labelling as lab
+from toplib.top.bcp.queue import new_queue
 from toplib.top.bcp.rows import Prices
 
 NEIGHBOURS = 6  # in a neighbourhood at first; at most 64 fit
 SPARSE_ARCS = 10  # the short arcs are this many out of each node and into it
-MOST_LABELS = 4_000_000  # room for one side, at 80 bytes a label
-LEVELS = ((1, 1 / 150), (4, 1 / 400), (16, 1 / 1500), (2**31, 0))  # `Rules.width`, and blur in Tmax
-EXACT = len(LEVELS) - 1
+FIRST_ROOM = 4099  # labels at a node; rows of 4096 would compete for the same lines of the cache
+MOST_LABELS = 4_000_000  # room for one side, at 76 bytes a label
+LEVELS = ((1, 0.15), (1, 0.12), (32, 0.02), (2**31, 0))  # `Rules.width`, and blur in mean gains
+REUSE, EXACT = -1, len(LEVELS) - 1
 LONGEST_CYCLE, MOST_NEIGHBOURS = 8, 12  # longer memories cost more labels than they are worth
 WORK = 3_000_000  # between looks at the clock
-CHEAP = 8  # batches of that work
+CHEAP, HEAVY = 8, 30  # batches of that work in one exact pricing
+THINNINGS = 120  # of the fronts, in Tmax
 COLUMNS = 40
 
 
+class OutOfRoom(GaveUp):
+    """Pricing needs more labels than it may hold."""
+
+
 class NgPricer:
-    """Heuristic levels keep few labels, the first two on short arcs only. The last is exact."""
+    """Heuristic levels keep few labels, the first two on short arcs only. The last is exact.
+
+    The level `REUSE` makes no labels. It joins the paths of the last thorough labelling at the
+    new prices, which finds most routes once the duals move little.
+    """
 
     def __init__(self, network: Network) -> None:
         top, n = network.instance, network.n
         assert isinstance(top, TOP)
-        self.network, self.limit, self.room = network, top.limit * (1 + ROUNDING), 4096
+        self.network, self.limit, self.room = network, top.limit * (1 + ROUNDING), FIRST_ROOM
         self.neighbours, self.bit = np.zeros((n, 64), np.uint16), np.zeros((n, n), np.uint64)
         apart = np.minimum(network.travel, network.travel.T)
         for i in range(1, n - 1):
@@ -38,7 +49,8 @@ class NgPricer:
                 if rank < NEIGHBOURS or apart[i, v] < self.limit / 500:  # or cycles cost nothing
                     self._remember(i, v)
         self._flip = np.ix_(*[np.r_[n - 1, 1 : n - 1, 0]] * 2)
-        self._stores: list[Array] = []
+        self._stores: dict[tuple[bool, bool], list[Array]] = {}
+        self._kept: list[lab.Side] = []  # the sides of the last thorough labelling
         self._batches = self._exact_batches = 0  # of `WORK`: so far, and in the last exact pricing
 
     def _remember(self, i: int, v: int) -> bool:
@@ -55,32 +67,55 @@ class NgPricer:
             sizes = np.count_nonzero(self.bit[[u for u in cycle if not self.bit[u, v]]], axis=1)
             if len(cycle) <= LONGEST_CYCLE and (sizes < MOST_NEIGHBOURS).all():
                 added += sum(self._remember(u, v) for u in cycle)
+        if added:
+            self._kept = []  # its paths may hold those cycles
         return added
 
     def admits(self, route: list[int]) -> bool:
         """Whether a route forgets each customer before it returns to it."""
         return not any(self.bit[cycle, v].all() for v, cycle in _cycles(route))
 
+    @property
+    def strained(self) -> bool:
+        """Whether exact pricing has become so slow that more subset-row cuts would not pay."""
+        return self._exact_batches > HEAVY
+
     def levels(self, exactly: bool) -> tuple[int, ...]:
         """The levels to try in turn. While exact pricing is cheap, it replaces the middle ones."""
         if self._exact_batches <= CHEAP:
-            return (0, EXACT)
-        return (0, 1, 2, EXACT) if exactly else (0, 1)
+            return (REUSE, EXACT) if self._kept else (0, 1, EXACT)
+        first = REUSE if self._kept else 0
+        return (first, 1, 2, EXACT) if exactly else (first, 1)
 
     def price(
         self, prices: Prices, allowed: Array, threshold: float, level: int, run: Run
     ) -> tuple[Routes, float]:
         """Routes worth more than `threshold`, and the best value; exact on the last level."""
-        if level < 2:
-            allowed = self._short_arcs(prices, allowed)
-        rules = self._rules(prices, level)
-        matrices = (self.network.travel, prices.gains, allowed)
+        rules, thorough = self._rules(prices, max(level, 0)), level >= 2
+        arcs = allowed if thorough else self._short_arcs(prices, allowed)
+        if level == REUSE:
+            gains = np.where(allowed, prices.gains, -np.inf)
+            for side, own in zip(self._kept, (gains.T, gains)):
+                side.gains[:] = own
+                lab.revalue(rules, side)
+            return self._join(rules, self._kept, arcs, threshold, run)
+        matrices = (self.network.travel, prices.gains, arcs)
         mirrored = all(np.array_equal(m[self._flip].T[:-1, 1:], m[:-1, 1:]) for m in matrices)
-        before = self._batches
-        sides = self._halves(rules, prices, allowed, run, 1 if mirrored else 2)
-        if level == EXACT:
-            self._exact_batches = self._batches - before
-        ahead, back, n = sides[0], sides[-1], self.network.n
+        before, self._kept = self._batches, [] if thorough else self._kept
+        try:
+            sides = self._halves(rules, prices, arcs, run, 1 if mirrored else 2, thorough)
+        finally:
+            if level == EXACT:
+                self._exact_batches = self._batches - before
+        if thorough:
+            self._kept = sides
+        return self._join(rules, sides, arcs, threshold, run)
+
+    def _join(
+        self, rules: lab.Rules, sides: list[lab.Side], allowed: Array, threshold: float, run: Run
+    ) -> tuple[Routes, float]:
+        """The best routes of a path from each side. A single side serves as its own mirror."""
+        ahead, back, n, mirrored = sides[0], sides[-1], self.network.n, len(sides) == 1
         best = np.zeros(n - 1, lab.JOIN).view(np.recarray)
         best.value, best.label, node = threshold, -1, 0
         while node < n - 1:
@@ -99,8 +134,11 @@ class NgPricer:
     def useful_arcs(self, prices: Prices, allowed: Array, needed: float, run: Run) -> Array:
         """Reduced-cost fixing: the allowed arcs that lie on some route worth at least `needed`."""
         rules, before = self._rules(prices, EXACT), self._batches
-        ahead, back = self._halves(rules, prices, allowed, run, 2)
-        enough = self._batches + 3 * (self._batches - before) + 60  # more would not pay
+        try:
+            ahead, back = self._halves(rules, prices, allowed, run, 2, keep=False)
+        except OutOfRoom:
+            return allowed
+        enough = self._batches + 9 * (self._batches - before) + 60  # more would not pay
         for side, other in ((ahead, back), (back, ahead)):
             if not self._spread(rules, side, self.limit, other, needed, run, enough):
                 return allowed
@@ -121,8 +159,9 @@ class NgPricer:
         return allowed & short
 
     def _rules(self, prices: Prices, level: int) -> lab.Rules:
-        (member, remembers), penalty = np.zeros((2, self.network.n), np.uint64), np.zeros(64)
-        for k, (row, dual) in enumerate(prices.subsets):
+        member, remembers = np.zeros((2, self.network.n), np.uint64)
+        penalty = np.zeros(64)
+        for k, (row, dual) in enumerate(sorted(prices.subsets, key=lambda pair: -pair[1])):
             member[row.members] |= np.uint64(1 << k)
             remembers[row.memory] |= np.uint64(1 << k)
             penalty[k] = dual
@@ -135,54 +174,52 @@ class NgPricer:
             penalty,
             self.limit,
             width,
-            blur * self.limit,
+            blur * np.diag(prices.gains).clip(0).mean(),
+            np.bitwise_or.reduce(self.bit, axis=1) & np.uint64(2**lab.TABLED - 1 if level else 0),
         )
 
     def _halves(
-        self, rules: lab.Rules, prices: Prices, allowed: Array, run: Run, count: int
+        self, rules: lab.Rules, prices: Prices, allowed: Array, run: Run, count: int, keep: bool
     ) -> list[lab.Side]:
         """The labels up to half of Tmax from the start and, if `count` is 2, from the end."""
         while True:
-            sides = [self._new_side(prices, allowed, bool(backward)) for backward in range(count)]
+            sides = [self._new_side(prices, allowed, bool(k), keep) for k in range(count)]
             if all(self._spread(rules, s, self.limit / 2, s, -np.inf, run) for s in sides):
                 return sides
             if self.room >= (most := min(MOST_LABELS // self.network.n, 100_000)):
-                raise GaveUp("Pricing ran out of room for its labels: the routes are too long.")
-            self.room = min(4 * self.room, most)
+                raise OutOfRoom("Pricing ran out of room for its labels: the routes are too long.")
+            self.room, self._stores = min(4 * self.room, most), {}
 
-    def _new_side(self, prices: Prices, allowed: Array, backward: bool) -> lab.Side:
+    def _new_side(self, prices: Prices, allowed: Array, backward: bool, keep: bool) -> lab.Side:
+        """A side with one label. Those to `keep` have stores that the others do not overwrite."""
         network, n = self.network, self.network.n
-        if not self._stores or self._stores[0].shape[1] != self.room:
-            self._stores = [np.empty((n, self.room), lab.LABEL).view(np.recarray) for _ in range(4)]
-        labels, front = self._stores[2:] if backward else self._stores[:2]
+        if (backward, keep) not in self._stores:
+            kinds = (lab.LABEL, lab.STATE, np.int32)
+            self._stores[backward, keep] = [np.empty((n, self.room), kind) for kind in kinds]
+        labels, front, made = self._stores[backward, keep]
         times, gains, arcs = (
-            np.ascontiguousarray(m if backward else m.T)
+            np.array(m if backward else m.T, order="C")
             for m in (network.travel, prices.gains, allowed)
         )
-        tails = np.argsort(np.where(arcs, times, np.inf), kind="stable")
-        tails[np.arange(n) >= arcs.sum(axis=1)[:, None]] = -1
-        source, (counts, sizes, aged) = n - 1 if backward else 0, np.zeros((3, n), np.int64)
-        labels[source, 0], counts[source] = (0, 0, 0, 0, 0, -1, 0, 0), 1
-        rest, pulled = (
-            network.from_start if backward else network.to_end,
-            np.zeros((n, n), np.int32),
-        )
-        floor = np.full((n, 2), -np.inf)
-        last = np.zeros((n, lab.BUCKETS), np.int32)
+        arcs = arcs.T & (np.arange(n) % (n - 1) > 0)  # by tail, to customers
+        source, (counts, front_sizes) = n - 1 if backward else 0, np.zeros((2, n), np.int64)
+        labels[source, 0], counts[source], made[0, 0] = (0, 0, 0, 0, 0, -1, 0), 1, 0
         return lab.Side(
             times,
             gains,
-            tails,
-            rest,
-            labels,
-            counts,
-            front,
-            sizes,
-            aged,
-            floor,
-            pulled,
-            last,
-            np.zeros(1),
+            rest=network.from_start if backward else network.to_end,
+            labels=labels.view(np.recarray),
+            counts=counts,
+            floor=np.full((n, 2**lab.TABLED), -np.inf),
+            front=front.view(np.recarray),
+            front_sizes=front_sizes,
+            pulled=np.zeros((n, n), np.int32),
+            queue=new_queue(int(arcs.sum())),
+            idle=np.argsort(~arcs, kind="stable"),
+            idle_counts=arcs.sum(axis=1),
+            last=np.zeros((n, lab.BUCKETS), np.int32),
+            clock=np.zeros(1),
+            made=made.ravel(),
         )
 
     def _spread(
@@ -196,7 +233,7 @@ class NgPricer:
         most_batches: float = np.inf,
     ) -> bool:
         """Label up to `horizon`; False if the room or the batches run out."""
-        step, status = self.limit / (60 if rules.blur else 120), lab.PAUSED
+        step, status = self.limit / THINNINGS, lab.PAUSED
         while status == lab.PAUSED and self._batches < most_batches:
             check_time(run)
             status = lab.spread(rules, side, horizon, step, other, needed, WORK)

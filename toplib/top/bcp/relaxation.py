@@ -16,12 +16,15 @@ from toplib.runtime.run import Run
 from toplib.top.bcp import separation
 from toplib.top.bcp.dynamic_programme import ThesisPricer
 from toplib.top.bcp.master import Master
-from toplib.top.bcp.ng_pricer import EXACT, NgPricer
+from toplib.top.bcp.ng_pricer import EXACT, NgPricer, OutOfRoom
 from toplib.top.bcp.rounding import round_solution
 from toplib.top.bcp.rows import ArcRow, Row, as_paths
 
 KEPT_COLUMNS, MOST_COLUMNS = 600, 2500
 CUTS_A_ROUND, MOST_SUBSET_ROWS = 16, 64
+TAIL = 0.3  # column generation stops when it could gain at most this share of the gap
+BOUND_EVERY = 60  # iterations between exact pricings at the root, which give early bounds
+FIRST_SEARCH = 150  # iterations before better routes are sought, and again at each doubling
 STALLS = 3  # stalled rounds before a node is branched on
 PROGRESS = 0.03  # a round must close this share of the gap, or it counts as stalled
 
@@ -32,10 +35,11 @@ class Settings(NamedTuple):
     cuts: tuple[str, ...] = ("min_cut", "subset_row")
     pricing: str = "ng"
     steps: int = 200
-    smoothing: float = 0.7
+    smoothing: float = 0.0  # has no effect
     fixing: bool = True
     exact: bool = True  # False trusts heuristic pricing, so its bounds prove nothing
     most_iterations: float = math.inf  # of column generation, in all
+    search_effort: int = 0  # of each further search for better routes, as in `Proof.search`
 
 
 @dataclass(eq=False)
@@ -65,18 +69,15 @@ class Relaxation:
         self.counts = Counter(dict.fromkeys(("iterations", "columns", *settings.cuts), 0))
         self.last: Master | None = None  # the LP that was solved last
         self.open_bound = -math.inf  # the greatest bound of the other open nodes, for the log
+        self._best_route = math.inf  # the greatest value of a route in the last exact pricing
+        self._searches = 0
 
     def solve(self, node: Node) -> Master | None:
         """Bound a node. Returns its LP if it must be branched on, or None if it is settled."""
-        if (
-            node.parent < 0
-            and self.settings.smoothing
-            and self.network.instance.triangle_inequality
-        ):
-            self._generate(node, exact=False, refunds=True)
         master, stalls, exact = self._generate(node, exact=node.parent < 0), 0, node.parent < 0
         while not self._settled(node):
             self._round(node, master)
+            self._search_again()
             if exact:
                 self._fix_arcs(node, master)
             whole = is_whole(master.flow())
@@ -109,21 +110,31 @@ class Relaxation:
         master.add(list(filter(self.pricer.admits, routes)))
         return master
 
-    def _generate(self, node: Node, exact: bool, refunds: bool = False) -> Master:
+    def _generate(self, node: Node, exact: bool) -> Master:
         """Column generation. Unless `exact`, it prices exactly only if that may settle the node."""
-        master, smoothed = self.new_master(node, refunds), None
+        master = self.new_master(node)
         while True:
             if self.counts["iterations"] >= self.settings.most_iterations:
                 raise GaveUp("The iterations ran out before a proof.")
             master.solve(self.run)
             if len(master.routes) > MOST_COLUMNS:
                 node.routes = master.promising(MOST_COLUMNS // 3)
-                master = self.new_master(node, refunds)
+                master = self.new_master(node)
                 continue
             self.counts["iterations"] += 1
             self.last = master
-            exactly = (exact or master.value < self.proof.target) and not refunds
-            added, smoothed = self._add_columns(node, master, smoothed, exactly)
+            exactly = exact or master.value < self.proof.target
+            try:
+                added = self._add_columns(node, master, exactly, not exact or node.parent >= 0)
+            except OutOfRoom:  # subset-row cuts multiply the labels, so give up the newer half
+                if not any(row.family == "subset_row" for row in node.cuts):
+                    raise
+                node.cuts, node.routes = (
+                    node.cuts[: len(node.cuts) // 2],
+                    master.promising(KEPT_COLUMNS),
+                )
+                master = self.new_master(node)
+                continue
             self.counts["columns"] += added
             self.record(node, master, "priced")
             if self._settled(node):
@@ -134,28 +145,31 @@ class Relaxation:
             if not added:
                 master.raise_fine()
 
-    def _add_columns(
-        self, node: Node, master: Master, smoothed: Array | None, exactly: bool
-    ) -> tuple[int, Array]:
-        """Price at duals smoothed over the iterations (Neame), then at the LP's own if need be."""
-        weight = self.settings.smoothing if smoothed is not None else 0.0
+    def _add_columns(self, node: Node, master: Master, exactly: bool, rough: bool) -> int:
+        """Price at ever higher levels until one finds routes that matter; count them."""
+        prices, duals = master.prices(master.duals), master.duals
+        trifle = self._trifle(master) if rough else 0.0
         levels = self.pricer.levels(exactly) if self.settings.exact else (0, 1)
+        if self.settings.exact and not rough and self.counts["iterations"] % BOUND_EVERY == 0:
+            levels = (EXACT,)
         for level in levels:
-            for share in (weight, 0.0) if weight and level == levels[0] else (0.0,):
-                duals = (
-                    master.duals
-                    if smoothed is None
-                    else share * smoothed + (1 - share) * master.duals
-                )
-                routes, best = self.pricer.price(
-                    master.prices(duals), node.allowed, duals[0], level, self.run
-                )
-                if level == (EXACT if self.settings.exact else 1):
-                    node.bound = min(node.bound, master.lagrangian(duals, best))
-                added = master.add(routes, improving=True)
-                if added or self._settled(node):
-                    return added, duals
-        return 0, master.duals
+            routes, best = self.pricer.price(prices, node.allowed, duals[0], level, self.run)
+            if level == (EXACT if self.settings.exact else 1):
+                node.bound = min(node.bound, master.lagrangian(duals, best))
+                self._best_route = best
+            added = master.add(routes, improving=True) if best > duals[0] + trifle else 0
+            if added or self._settled(node):
+                return added
+        return 0
+
+    def _trifle(self, master: Master) -> float:
+        """A reduced profit so small that it cannot change what becomes of the node."""
+        gap = (master.value - self.proof.target) / self.network.instance.vehicles
+        if not self.settings.exact or self.settings.pricing == "thesis" or master.shortfall > 1e-7:
+            return 0.0
+        if gap < 0:
+            return -0.9 * gap
+        return 0.0 if is_whole(master.flow()) else TAIL * gap
 
     def _round(self, node: Node, master: Master) -> None:
         """Offer routes rounded from the LP solution, unless they leave the search's region."""
@@ -163,6 +177,13 @@ class Relaxation:
         paths = as_paths(routes, master.end)
         if all(row.coefficients(paths).sum() >= row.low for row in _region(node)):
             self.proof.offer(routes)
+
+    def _search_again(self) -> None:
+        """The longer a proof takes, the more it would gain from better routes."""
+        effort = self.settings.search_effort
+        if effort and self.counts["iterations"] >= FIRST_SEARCH * 2**self._searches:
+            self._searches += 1
+            self.proof.search(self.run, effort + self._searches * effort // 4)
 
     def _accept(self, node: Node, master: Master) -> bool:
         """Offer a whole LP solution. Rounded times can make a route too long; then cut it off."""
@@ -189,7 +210,11 @@ class Relaxation:
             new += separation.triangle_cliques(routes, weights, self.pricer.ticks)[
                 : 2 * CUTS_A_ROUND
             ]
-        if "subset_row" in wanted:
+        if (
+            "subset_row" in wanted
+            and isinstance(self.pricer, NgPricer)
+            and not self.pricer.strained
+        ):
             room = MOST_SUBSET_ROWS - sum(row.family == "subset_row" for row in kept)
             new += separation.subset_rows(routes, weights, self.network.n, min(room, CUTS_A_ROUND))
         self.counts.update(row.family for row in new)
@@ -199,7 +224,7 @@ class Relaxation:
     def _fix_arcs(self, node: Node, master: Master) -> None:
         """After exact pricing, drop the arcs that would cost more than the gap."""
         if self.settings.fixing and self.settings.exact and isinstance(self.pricer, NgPricer):
-            best = master.duals[0] + 1e-7 * master.scale  # no route is worth more, or it was added
+            best = self._best_route + 1e-7 * master.scale
             needed = best - (master.lagrangian(master.duals, best) - self.proof.target)
             useful = self.pricer.useful_arcs(
                 master.prices(master.duals), node.allowed, needed, self.run

@@ -8,7 +8,7 @@ import numpy as np
 from toplib.core.validate import Array, Routes
 from toplib.exact.min_cut import starved_sets
 from toplib.runtime.compiler import kernel
-from toplib.top.bcp.rows import ArcRow, CliqueRow, SubsetRow
+from toplib.top.bcp.rows import ArcRow, CliqueRow, SubsetRow, as_paths
 
 VIOLATION = 0.02
 TimedArc = tuple[int, int, int]  # time, tail, head
@@ -92,26 +92,37 @@ def best_thirds(visits: Array, weights: Array, load: Array, third: Array) -> Non
                     load[a, b], third[a, b] = total, c
 
 
+@kernel
+def remember(paths: Array, members: Array, memory: Array) -> None:
+    """Add to `memory` the fewest nodes of each path that keep its coefficient in a subset row."""
+    for path in paths:
+        first = second = -1  # the places of a pair of visits that is not written yet
+        for at in range(len(path)):
+            if members[path[at]] and second >= 0:  # of three visits, the closer pair will do
+                if at - second < second - first:
+                    first, second = second, at
+                break
+            if members[path[at]]:
+                first, second = (at, -1) if first < 0 else (first, at)
+        for at in range(first, second):
+            memory[path[at]] = True
+
+
 def subset_rows(routes: Routes, weights: Array, n: int, most: int) -> list[SubsetRow]:
     """Up to `most` subset-row cuts, spread over the customers, each with the least memory."""
     visits = np.array([np.bincount(route, minlength=n) for route in routes], np.uint8).T
     nodes = 1 + np.flatnonzero(visits[1:-1, weights < 1 - 1e-6].any(axis=1))[:150]
     load, third = np.zeros((len(nodes), len(nodes))), np.zeros((len(nodes), len(nodes)), np.int64)
     best_thirds(np.ascontiguousarray(visits[nodes]), weights, load, third)
-    pairs = np.argwhere(load > 1 + 2 * VIOLATION).tolist()
+    pairs, paths = np.argwhere(load > 1 + 2 * VIOLATION).tolist(), as_paths(routes, n - 1)
     rows = []
     for a, b in sorted(pairs, key=lambda pair: -load[*pair])[: 15 * most]:
-        members = np.zeros(n, bool)
-        members[nodes[[a, b, third[a, b]]]] = True
-        memory = members.copy()
-        for route in routes:
-            at = np.flatnonzero(members[route]).tolist()
-            spans = list(zip(at[::2], at[1::2]))
-            for low, high in (
-                [min(pairwise(at), key=lambda s: s[1] - s[0])] if len(at) == 3 else spans
-            ):
-                memory[route[low:high]] = True
-        rows.append(((load[a, b] - 1) / memory.sum() ** 0.5, SubsetRow(members, memory)))
+        row = SubsetRow(np.zeros(n, bool), np.zeros(n, bool))
+        row.members[nodes[[a, b, third[a, b]]]] = True
+        remember(paths, row.members, row.memory)
+        row.memory |= row.members
+        if (violation := row.coefficients(paths) @ weights - 1) > VIOLATION:
+            rows.append((violation / np.count_nonzero(row.memory) ** 0.5, row))
     chosen, uses = list[SubsetRow](), np.zeros(n, int)
     for _, row in sorted(rows, key=lambda pair: -pair[0]):
         if len(chosen) < most and uses[row.members].max() < 2:

@@ -16,8 +16,8 @@ def mtsp_exact(**where: Any) -> None:
 
 @study
 def bcp_chao(**where: Any) -> None:
-    """Branch-cut-and-price on all 387 for 5 s, then on those still open for 60 s."""
-    first = toplib.experiment(datasets.names("chao"), "bcp", {"time_limit": 5}, **where)
+    """Branch-cut-and-price on all 387 for 10 s, then on those still open for 60 s."""
+    first = toplib.experiment(datasets.names("chao"), "bcp", {"time_limit": 10}, **where)
     still_open = first[first.status == "feasible"]
     nearest_first = still_open.instance[
         (still_open.bound / still_open.objective).sort_values().index

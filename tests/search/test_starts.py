@@ -76,6 +76,18 @@ def test_the_longest_path_is_the_best_subsequence(seed):
     assert steps.value[-1] == pytest.approx(max(values))
 
 
+def test_a_new_selection_may_pass_over_a_cluster_that_pays_most_but_does_not_fit():
+    # A trip to the far cluster takes 200. The line of 30 takes 120, for less score a minute.
+    far, line = [(-100, k / 100) for k in range(70)], [(2 * k, 0) for k in range(1, 31)]
+    top = toplib.TOP([(0, 0), *far, *line], [0] + [1] * 100, 1, 201, end="start")
+    search = new_search(top)
+    picks = [
+        selection.reselected(search.space, [[]], 130, search.tuning, np.random.default_rng(seed))[0]
+        for seed in range(10)
+    ]
+    assert list(range(70, 100)) in map(sorted, picks)
+
+
 def test_a_new_selection_trades_a_poor_cluster_for_a_rich_one():
     rng = np.random.default_rng(0)
     poor, rich = (rng.uniform(0, 1, (30, 2)) + np.array([x, 0]) for x in (-20, 20))

@@ -1,3 +1,4 @@
+import heapq
 import itertools
 import threading
 
@@ -11,8 +12,8 @@ from toplib.core.network import Network
 from toplib.datasets import uniform
 from toplib.exact.proof import Proof, usable_arcs
 from toplib.runtime.run import Run
-from toplib.top.bcp import separation
-from toplib.top.bcp.ng_pricer import NgPricer
+from toplib.top.bcp import ng_pricer, queue, separation
+from toplib.top.bcp.ng_pricer import EXACT, REUSE, NgPricer, OutOfRoom
 from toplib.top.bcp.relaxation import Settings
 from toplib.top.bcp.rows import Prices, SubsetRow, as_paths
 from toplib.top.bcp.tree import Tree
@@ -65,6 +66,90 @@ def test_labelling_finds_the_best_route_and_fixing_keeps_its_arcs(seed):
     assert pricer.price(prices, allowed, -99, 3, Run())[1] == pytest.approx(values.max())
     useful = pricer.useful_arcs(prices, allowed, values.max() - 1, Run())
     assert all(useful[r[:-1], r[1:]].all() for r, v in zip(routes, values) if v >= values.max() - 1)
+
+
+def random_prices(n, rng):
+    half = np.r_[0, rng.normal(0.3, 1, n - 2), 0]
+    return Prices(half[:, None] + half)
+
+
+def best_ng_route(network, gains, neighbours):
+    """Labelling as a textbook has it: one direction, sets for memories, and no short cuts."""
+    travel, waiting = network.travel.tolist(), [(0.0, 0.0, 0, ())]
+    best, limit = [{} for _ in travel], network.instance.limit
+    while waiting:
+        time, loss, i, memory = heapq.heappop(waiting)
+        if any(value >= -loss and old <= set(memory) for old, value in best[i].items()):
+            continue
+        best[i][frozenset(memory)] = -loss
+        for j in set(range(1, network.n - 1)) - {i, *memory}:
+            if time + travel[i][j] + travel[j][-1] <= limit:
+                kept = tuple(v for v in neighbours[j] if v == i or v in memory)
+                heapq.heappush(waiting, (time + travel[i][j], loss - gains[i, j], j, kept))
+    return max(max(values.values()) + gains[i, -1] for i, values in enumerate(best) if values)
+
+
+@pytest.mark.parametrize("seed", range(146, 152))
+def test_exact_pricing_misses_no_route_at_the_middle_of_tmax(seed):
+    network = Network.reachable(uniform(30, seed, vehicles=1, tmax=200))
+    prices, pricer = random_prices(network.n, np.random.default_rng(seed)), NgPricer(network)
+    best = best_ng_route(network, prices.gains, [np.flatnonzero(row) for row in pricer.bit])
+    assert pricer.price(prices, usable_arcs(network), 0, EXACT, Run())[1] == pytest.approx(best)
+
+
+@pytest.mark.parametrize("end", ["start", "last"])
+@given(seeds)
+def test_reused_labels_give_true_routes_at_new_prices_and_on_fewer_arcs(end, seed):
+    network, rng = Network.reachable(uniform(20, seed, tmax=180, end=end)), np.random.default_rng(0)
+    n, pricer, allowed = network.n, NgPricer(network), usable_arcs(network)
+    old, new = random_prices(n, rng), random_prices(n, rng)
+    best = pricer.price(old, allowed, 0, EXACT, Run())[1]
+    assert 0.8 * best <= pricer.price(old, allowed, 0, REUSE, Run())[1] <= best + 1e-9
+    allowed &= rng.random((n, n)) < 0.9
+    routes, best = pricer.price(new, allowed, -99, REUSE, Run())
+    assert best == pytest.approx(new.gains[routes[0][:-1], routes[0][1:]].sum())
+    assert all(allowed[r[:-1], r[1:]].all() and network.fits(r) for r in routes)
+
+
+@given(seeds)
+def test_the_queue_gives_arcs_in_order_of_time(seed):
+    times, heap, taken = np.random.default_rng(seed).integers(0, 20, 40), queue.new_queue(40), []
+    for tail, time in enumerate(times):
+        queue.push(heap, float(time), tail, 0)
+    while heap.times[1] < np.inf:
+        taken.append((heap.times[1], heap.arcs[1] >> 16))
+        queue.postpone_first(heap, heap.times[1] + 20 if heap.times[1] < 20 else np.inf)
+    assert [time for time, _ in taken] == sorted([*times, *(times + 20)])
+    assert all(times[tail] == time % 20 for time, tail in taken)
+
+
+def test_cuts_that_overfill_the_labels_are_dropped_and_the_proof_goes_on(monkeypatch):
+    price, refused = NgPricer.price, []
+
+    def cramped(self, prices, *rest):
+        if len(prices.subsets) > 1:
+            refused.append(len(prices.subsets))
+            raise OutOfRoom("full")
+        return price(self, prices, *rest)
+
+    monkeypatch.setattr(NgPricer, "price", cramped)
+    for seed in range(12):
+        top = uniform(24, seed, tmax=110)
+        result, optimum = bcp(top), toplib.solve(top, "backtracking").objective
+        assert (result.status, result.objective) == ("optimal", optimum)
+    assert refused
+
+
+def test_a_run_with_no_room_for_labels_says_so_and_keeps_a_valid_bound(monkeypatch):
+    monkeypatch.setattr(ng_pricer, "FIRST_ROOM", 3)
+    monkeypatch.setattr(ng_pricer, "MOST_LABELS", 3)
+    result = bcp(top := toplib.load("p5.3.n"))
+    assert "out of room" in result.message and result.bound >= toplib.best_known(top)
+
+
+def test_smoothing_is_accepted_and_changes_nothing():
+    plain, smooth = (bcp(toplib.load("p5.2.g"), smoothing=weight) for weight in (0, 0.8))
+    assert (plain.routes, plain.stats) == (smooth.routes, smooth.stats)
 
 
 def test_no_cut_removes_a_feasible_solution():

@@ -110,7 +110,7 @@ def method_controls(method: str, is_top: bool) -> dict[str, Any]:
                     "pricing", ["ng", "thesis"], "Labelling, or the dynamic programme."
                 ),
                 "cuts": choose("cuts", families, "triangle needs thesis; subset_row needs ng."),
-                "smoothing": slider("smoothing", 0.7, 0.0, 0.95, 0.05, "The weight of past duals."),
+                "fixing": choose("fixing", [True, False], "Drop arcs by their reduced costs."),
                 "incumbent": choose("incumbent", [True, False], "Start from the search's routes."),
             }
         case "evolutionary":

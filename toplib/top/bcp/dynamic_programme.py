@@ -40,6 +40,8 @@ def fill(gains: Array, ticks: Array, timed: Array, value: Array, before: Array) 
 class ThesisPricer:
     """Prices on times rounded down, which loses no route. It takes O(n² × steps) time."""
 
+    strained = False  # cuts never make it slower
+
     def __init__(self, network: Network, steps: int) -> None:
         self.ticks, self.horizon, _ = whole_times(network, steps, "down")
 

@@ -94,6 +94,8 @@ class NgPricer:
         rules, thorough = self._rules(prices, max(level, 0)), level >= 2
         arcs = allowed if thorough else self._short_arcs(prices, allowed)
         if level == REUSE:
+            if len(self._kept) == 1:  # its paths are driven in both directions
+                allowed = allowed & allowed[self._flip].T
             gains = np.where(allowed, prices.gains, -np.inf)
             for side, own in zip(self._kept, (gains.T, gains)):
                 side.gains[:] = own

@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
@@ -123,16 +124,13 @@ class Relaxation:
                 continue
             self.counts["iterations"] += 1
             self.last = master
-            exactly = exact or master.value < self.proof.target
             try:
-                added = self._add_columns(node, master, exactly, not exact or node.parent >= 0)
+                added = self._add_columns(node, master, exact)
             except OutOfRoom:  # subset-row cuts multiply the labels, so give up the newer half
                 if not any(row.family == "subset_row" for row in node.cuts):
                     raise
-                node.cuts, node.routes = (
-                    node.cuts[: len(node.cuts) // 2],
-                    master.promising(KEPT_COLUMNS),
-                )
+                node.cuts = node.cuts[: len(node.cuts) // 2]
+                node.routes = master.promising(KEPT_COLUMNS)
                 master = self.new_master(node)
                 continue
             self.counts["columns"] += added
@@ -145,13 +143,20 @@ class Relaxation:
             if not added:
                 master.raise_fine()
 
-    def _add_columns(self, node: Node, master: Master, exactly: bool, rough: bool) -> int:
+    def _add_columns(self, node: Node, master: Master, exact: bool) -> int:
         """Price at ever higher levels until one finds routes that matter; count them."""
+        if not self.settings.exact:
+            return self._price(node, master, (0, 1), 0.0)
+        levels = self.pricer.levels(exact or master.value < self.proof.target)
+        if node.parent >= 0 or not exact:
+            return self._price(node, master, levels, self._trifle(master))
+        if self.counts["iterations"] % BOUND_EVERY == 0 and not self.pricer.strained:
+            with suppress(OutOfRoom):  # later duals may need fewer labels
+                return self._price(node, master, (EXACT,), 0.0)
+        return self._price(node, master, levels, 0.0)
+
+    def _price(self, node: Node, master: Master, levels: tuple[int, ...], trifle: float) -> int:
         prices, duals = master.prices(master.duals), master.duals
-        trifle = self._trifle(master) if rough else 0.0
-        levels = self.pricer.levels(exactly) if self.settings.exact else (0, 1)
-        if self.settings.exact and not rough and self.counts["iterations"] % BOUND_EVERY == 0:
-            levels = (EXACT,)
         for level in levels:
             routes, best = self.pricer.price(prices, node.allowed, duals[0], level, self.run)
             if level == (EXACT if self.settings.exact else 1):
@@ -163,11 +168,11 @@ class Relaxation:
         return 0
 
     def _trifle(self, master: Master) -> float:
-        """A reduced profit so small that it cannot change what becomes of the node."""
+        """A reduced profit too small to change whether the node is settled or branched on."""
         gap = (master.value - self.proof.target) / self.network.instance.vehicles
-        if not self.settings.exact or self.settings.pricing == "thesis" or master.shortfall > 1e-7:
+        if self.settings.pricing == "thesis" or master.shortfall > 1e-7:
             return 0.0
-        if gap < 0:
+        if gap < 0:  # the Lagrangian bound will be under the target too
             return -0.9 * gap
         return 0.0 if is_whole(master.flow()) else TAIL * gap
 
@@ -210,11 +215,7 @@ class Relaxation:
             new += separation.triangle_cliques(routes, weights, self.pricer.ticks)[
                 : 2 * CUTS_A_ROUND
             ]
-        if (
-            "subset_row" in wanted
-            and isinstance(self.pricer, NgPricer)
-            and not self.pricer.strained
-        ):
+        if "subset_row" in wanted and not self.pricer.strained:
             room = MOST_SUBSET_ROWS - sum(row.family == "subset_row" for row in kept)
             new += separation.subset_rows(routes, weights, self.network.n, min(room, CUTS_A_ROUND))
         self.counts.update(row.family for row in new)

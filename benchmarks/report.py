@@ -113,6 +113,24 @@ def beside_published(study: str, table: str, times: dict[str, str]) -> pd.DataFr
     return pd.DataFrame(rows, columns).T.round(2)
 
 
+def proofs() -> pd.DataFrame:
+    """What "bcp" knows about Chao's instances after each time limit."""
+    runs, rows = results("bcp_chao").sort_values("time_limit"), {}
+    for limit in runs.time_limit.unique():
+        last = runs[runs.time_limit <= limit].groupby("instance").last()
+        still = last[last.status == "feasible"]
+        gaps = 100 * (still.bound / still.objective - 1)
+        rows[limit] = {
+            "settled": len(last) - len(still),
+            "infeasible": (last.status == "infeasible").sum(),
+            "median gap (%)": round(gaps.median(), 2),
+            "widest gap (%)": round(gaps.max(), 2),
+            "widest on": gaps.idxmax(),
+            "longest run (s)": round(last.seconds.max(), 1),
+        }
+    return pd.DataFrame(rows).T.rename_axis("seconds")
+
+
 def recheck(case: str, routes: list[list[int]], best: float) -> str:
     """Check routes that beat a published value in 60-digit arithmetic, with no tolerance."""
     name, _, salesmen = case.partition("/")
@@ -175,8 +193,7 @@ def main() -> None:
     print(f"GRASP: {(share > 0).sum()} reached, {(share == 1).sum()} always, {minutes:.1f} min")
     two_phase = results("two_phase").query("method == 'two_phase'").set_index("instance")
     print(f"Two-phase on pr1002: {two_phase.seconds['pr1002/5']:.1f} s")
-    final = results("bcp_chao").sort_values("time_limit").groupby("instance").last()
-    print("Branch-cut-and-price:", final.groupby(["time_limit", "status"]).size().to_dict())
+    print(format_table(proofs(), "md"))
     print("mTSP proofs:", *results("mtsp_exact").query("status == 'optimal'").instance)
 
 

@@ -187,6 +187,13 @@ def test_no_stored_bound_is_under_a_best_known_score():
     assert (runs.bound.fillna(0) >= runs.instance.map(toplib.best_known)).all()
 
 
+def test_every_stored_run_that_stayed_open_had_its_minute():
+    runs = toplib.load_experiment(ROOT / "data" / "results" / "bcp_chao.csv")
+    last = runs.sort_values("time_limit").groupby("instance").last()
+    assert (last.seconds[last.status == "feasible"] >= 60).all()
+    assert (last.status["p4.4.n"], last.objective["p4.4.n"]) == ("optimal", 976)
+
+
 def test_cuts_that_need_another_pricing_are_refused():
     with pytest.raises(ValueError, match="triangle cuts need pricing='thesis'"):
         bcp(toplib.load("old_town"), cuts="triangle", pricing="ng")

@@ -1,4 +1,4 @@
-"""The search's parameters, one set for each objective, and the prices that steer a chain."""
+"""The search's parameters, one set for each kind of problem, and the prices that steer a chain."""
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -45,8 +45,22 @@ class Tuning(NamedTuple):
     reselect: int = 200  # TOP: with more customers for each vehicle, a chain first picks anew
 
 
+LONG = 200  # customers for each vehicle, and twice as many in all, above which routes are "long"
 TUNINGS = {
     "top": Tuning(),
+    # Long routes gain most by trading whole stretches, which takes more heat and larger ruins.
+    "long": Tuning(
+        hot=3.0,
+        warm=1.5,
+        cold=0.15,
+        chain=25,
+        mutation=0.0,
+        removals=30,
+        rewire=0.6,
+        reach=40,
+        hope=10.0,
+        enlist=40,
+    ),
     # Windows leave few places for a customer, so it pays to force one in and trim the route after.
     "windows": Tuning(
         hot=1.0,
@@ -91,12 +105,8 @@ class Prices(NamedTuple):
 
 
 def tuning_for(instance: Problem, changes: Mapping[str, float] | None = None) -> Tuning:
-    """The parameters for an instance's objective, with checked changes."""
-    tuning = TUNINGS[
-        ("top" if instance.windows is None else "windows")
-        if isinstance(instance, TOP)
-        else instance.objective
-    ]
+    """The parameters for an instance's kind, with checked changes."""
+    tuning = TUNINGS[_kind(instance)]
     if not isinstance(changes, Mapping | None):
         raise ValueError(f"tuning must be a dict such as {{'hot': 0.5}}, not {changes!r}")
     checked: dict[str, Any] = {}
@@ -107,6 +117,14 @@ def tuning_for(instance: Problem, changes: Mapping[str, float] | None = None) ->
             least = 1e-9 if name in ("hot", "warm", "cold") else 0
             checked[name] = validate.number(name, value, least, 1 if name == "steer" else 1e6)
     return tuning._replace(**checked)
+
+
+def _kind(instance: Problem) -> str:
+    if not isinstance(instance, TOP):
+        return instance.objective
+    if instance.windows is not None:
+        return "windows"
+    return "long" if len(instance.customers) > LONG * max(instance.vehicles, 2) else "top"
 
 
 def as_record(values: Tuning | Prices) -> Any:

@@ -10,7 +10,7 @@ from toplib.datasets import uniform
 from toplib.search import space, tiny
 from toplib.search.annealing import anneal
 from toplib.search.method import Search
-from toplib.search.settings import tuning_for
+from toplib.search.settings import TUNINGS, tuning_for
 
 
 @pytest.fixture
@@ -101,6 +101,16 @@ def test_large_instances_build_no_matrix(problem):
     instance = uniform(6000, problem=problem)
     assert toplib.solve(instance, iterations=3000).objective > 0
     assert "distances" not in vars(instance)
+
+
+@pytest.mark.parametrize(("vehicles", "most"), [(1, 400), (2, 400), (3, 600)])
+def test_long_routes_have_settings_of_their_own(vehicles, most):
+    def top(customers):
+        return toplib.TOP(uniform(customers + 2).coords, [0, *[1] * customers, 0], vehicles, 500)
+
+    assert tuning_for(top(most)) == TUNINGS["top"]
+    assert tuning_for(top(most + 1)) == TUNINGS["long"]
+    assert tuning_for(top(most + 1), {"hot": 0.5}) == TUNINGS["long"]._replace(hot=0.5)
 
 
 def test_limits_are_refused():

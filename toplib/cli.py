@@ -5,7 +5,7 @@ import json
 import os
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -124,7 +124,7 @@ def _parser() -> argparse.ArgumentParser:
 
     command("assignments", _assignments, "toplib assignments")
 
-    add = command("figures", _figures, "toplib figures 01 figure_4_to_6 --format pdf --style print")
+    add = command("figures", _figures, "toplib figures grasp table_1 --format tex --set alpha=0.5")
     add("notebook", nargs="?", default="", help="the beginning of a notebook's name (default: all)")
     add("name", nargs="?", help="one figure or table, as the gallery names it")
     kinds = ["png", "pdf", "svg", "csv", "md", "tex"]
@@ -132,27 +132,31 @@ def _parser() -> argparse.ArgumentParser:
     add(
         "--style",
         choices=STYLES,
-        default="screen",
-        help="print is column-wide and grey; report and slides suit those",
+        help="default: screen; print is column-wide and grey; report and slides suit those",
     )
+    add("--set", **pair, help="a parameter of a paper's notebook: a Python literal, or text")
     add(
         "--out",
         metavar="DIR",
         type=Path,
-        help="default: figures/, or saved/ with --format or --style",
+        help="default: figures/, or saved/ with --format, --style or --set",
     )
     return parser
 
 
-def _pairs(flag: str, items: list[str]) -> dict[str, Any]:
+def _from_json(text: str) -> Any:
+    try:
+        return json.loads(text.lower() if text in ("True", "False") else text)
+    except ValueError:
+        return text
+
+
+def _pairs(flag: str, items: list[str], parse: Callable[[str], Any] = _from_json) -> dict[str, Any]:
     pairs = {}
     for key, equals, value in (item.partition("=") for item in items):
         if not equals:
             raise ValueError(f"{flag} needs KEY=VALUE, not {key!r}")
-        try:
-            pairs[key] = json.loads(value.lower() if value in ("True", "False") else value)
-        except ValueError:
-            pairs[key] = value
+        pairs[key] = parse(value)
     return pairs
 
 
@@ -272,5 +276,9 @@ def _assignments(_: argparse.Namespace) -> None:
 def _figures(parsed: argparse.Namespace) -> None:
     """Run the notebooks without a browser and write their figures and tables."""
     from toplib.course import regenerate
+    from toplib.course._parameters import from_text
 
-    regenerate(parsed.notebook, parsed.name, parsed.format, parsed.style, parsed.out)
+    settings = _pairs("--set", parsed.set, from_text)
+    regenerate(
+        parsed.notebook, parsed.name, parsed.format, parsed.style, parsed.out, settings=settings
+    )

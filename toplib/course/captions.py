@@ -1,11 +1,10 @@
 """The captions that the notebooks give, as a gallery and as ready LaTeX and Markdown."""
 
+import json
 import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
-
-import nbformat
 
 from toplib.formats.escaping import to_latex, to_markdown
 from toplib.formats.text import write_atomically
@@ -16,37 +15,74 @@ _PREAMBLE = r"""% Copy the blocks that you need, or \input this file.
   \ifdim\wd0>\linewidth \sbox0{\resizebox{\linewidth}{!}{\usebox0}}\fi
   \ifdim\ht0>0.8\textheight \resizebox{!}{0.8\textheight}{\usebox0}\else\usebox0\fi}
 """
+_COMMANDS = "commands.txt"
+_COMMANDS_HEADER = "# What each file shows, and the command that makes it again (format 1).\n"
 
 
 def write_captions(folder: Path, shown: Sequence[dict[str, Any]]) -> None:
     """Write captions.tex and captions.md for those figures and tables that a folder holds."""
+    captions = {entry.get("figure") or entry["table"]: entry["caption"] for entry in shown}
+    # Files of one name may have been made with different settings, so each has its own caption.
+    recorded = {file: caption for file, (caption, _) in _records(folder).items()}
+    captions |= {Path(file).stem: caption for file, caption in recorded.items()}
     latex, markdown = [_PREAMBLE], []
-    for name, entry in {each.get("figure") or each["table"]: each for each in shown}.items():
-        kinds = [
-            k
-            for k in ("png", "svg", "pdf", "md", "csv", "tex")
-            if (folder / f"{name}.{k}").exists()
-        ]
-        if not kinds:
-            continue
-        # A report numbers its own figures, so a paper's number goes to the end.
-        text = re.sub(r"^((?:Figure|Table)s? [^:]+): (.)(.*?)\.?$", _number_last, entry["caption"])
-        caption = f"\\caption{{{to_latex(text)}}}\n\\label{{{folder.name}:{name}}}"
-        link = f"[{to_markdown(name)}]({name}.{kinds[0]})"
-        if "figure" in entry:
-            picture = f"\\fitpage{{\\includegraphics{{{name}}}}}"
-            if kinds == ["svg"]:
-                picture = f"% pdflatex cannot read {name}.svg; export it with --format pdf"
-            latex.append(_float("figure", picture, caption))
-            markdown.append(f"{'!' * (kinds[0] != 'pdf')}{link}\n\n*{to_markdown(text)}*\n")
-            continue
-        if "tex" in kinds:
-            latex.append(_float("table", caption, f"\\fitpage{{\\input{{{name}.tex}}}}"))
-        body = (folder / f"{name}.md").read_text("utf-8") if "md" in kinds else f"{link}\n"
-        markdown.append(f"*{to_markdown(text)}*\n\n{body}")
+    for name, caption in captions.items():
+        texts = {
+            kind: _for_a_report(recorded.get(f"{name}.{kind}", caption))
+            for kind in ("png", "svg", "pdf", "md", "csv", "tex")
+            if (folder / f"{name}.{kind}").exists()
+        }
+        if texts:
+            latex += _latex_blocks(folder, name, texts)
+            markdown.append(_markdown_block(folder, name, texts))
     if markdown:
         write_atomically(folder / "captions.tex", "\n".join(latex))
         write_atomically(folder / "captions.md", "\n".join(markdown))
+
+
+def _latex_blocks(folder: Path, name: str, texts: dict[str, str]) -> list[str]:
+    """A float for the file that pdflatex would take, if there is one."""
+    kind = next((kind for kind in ("pdf", "png", "svg", "tex") if kind in texts), None)
+    if kind is None:
+        return []
+    caption = f"\\caption{{{to_latex(texts[kind])}}}\n\\label{{{folder.name}:{name}}}"
+    if kind == "tex":
+        return [_float("table", caption, f"\\fitpage{{\\input{{{name}.tex}}}}")]
+    picture = f"\\fitpage{{\\includegraphics{{{name}}}}}"
+    if kind == "svg":
+        picture = f"% pdflatex cannot read {name}.svg; export it with --format pdf"
+    return [_float("figure", picture, caption)]
+
+
+def _markdown_block(folder: Path, name: str, texts: dict[str, str]) -> str:
+    kind = next(iter(texts))
+    link, caption = f"[{to_markdown(name)}]({name}.{kind})", f"*{to_markdown(texts[kind])}*"
+    if kind in ("png", "svg"):
+        return f"!{link}\n\n{caption}\n"
+    if kind == "pdf":
+        return f"{link}\n\n{caption}\n"
+    body = (folder / f"{name}.md").read_text("utf-8") if kind == "md" else f"{link}\n"
+    return f"{caption}\n\n{body}"
+
+
+def _records(folder: Path) -> dict[str, tuple[str, str]]:
+    """The caption and the command of each file that a paper's notebook wrote to a folder."""
+    file = folder / _COMMANDS
+    text = file.read_text("utf-8") if file.exists() else ""
+    found = re.findall(r"^# ([\w.-]+): (.*)\n(.*)", text, re.MULTILINE)
+    return {name: (caption, command) for name, caption, command in found}
+
+
+def _record(file: Path, caption: str, command: str) -> None:
+    """Note beside a file what it shows, and the command that makes it again."""
+    records = _records(file.parent) | {file.name: (caption, command)}
+    blocks = [f"# {name}: {words}\n{line}\n" for name, (words, line) in records.items()]
+    write_atomically(file.with_name(_COMMANDS), "\n".join([_COMMANDS_HEADER, *blocks]))
+
+
+def _for_a_report(caption: str) -> str:
+    """A report numbers its own figures, so a paper's number goes to the end."""
+    return re.sub(r"^((?:Figure|Table)s? [^:]+): (.)(.*?)\.?$", _number_last, caption)
 
 
 def _number_last(match: re.Match[str]) -> str:
@@ -62,12 +98,13 @@ def gallery(paths: Sequence[Path]) -> str:
     lines = [
         "# Gallery",
         "`make figures` writes this page. One figure or table alone, in any format:\n"
-        "`toplib figures 01 figure_4_to_6 --format pdf --style report`.\n"
+        "`toplib figures backtracking figure_4_to_6 --format pdf --style report`.\n"
         "Figures marked ⏱ show seconds, so they may change from run to run.",
     ]
     for path in paths:
-        lines.append(f"## [{path.stem}](../notebooks/{path.name})")
-        for _, entry in entries(nbformat.read(path, 4)):
+        inner = path.name if path.parent.name == "notebooks" else f"{path.parent.name}/{path.name}"
+        lines.append(f"## [{path.stem}](../notebooks/{inner})")
+        for _, entry in entries(json.loads(path.read_bytes())):
             caption = to_markdown(entry["caption"])
             if name := entry.get("figure"):
                 lines.append(f"`{name}`: {caption}{' ⏱' if entry['timings'] else ''}")
@@ -80,7 +117,7 @@ def gallery(paths: Sequence[Path]) -> str:
 
 def entries(book: Any) -> Iterator[tuple[int, dict[str, Any]]]:
     """Each stored figure or table, with the index of its cell."""
-    for i, cell in enumerate(book.cells):
+    for i, cell in enumerate(book["cells"]):
         for output in cell.get("outputs", ()):
             if entry := output.get("metadata", {}).get("toplib"):
                 yield i, entry

@@ -5,6 +5,8 @@ from pathlib import Path
 
 FOLDERS = ("notebooks", "data", "figures", "docs")
 WORKED = Path("notebooks", "assignments", "worked")
+_LESSONS = "notebooks/[0-9]*.ipynb"
+_LITTER = {".ipynb_checkpoints", "__pycache__", "saved"}
 
 
 def packaged_root() -> Path:
@@ -28,6 +30,11 @@ def course_root(fall_back: bool = False) -> Path:
     )
 
 
+def _notebooks(root: Path) -> list[Path]:
+    """The notebooks that name figures and tables: the papers', and then the lessons."""
+    return [*sorted(root.glob("notebooks/papers/*.ipynb")), *sorted(root.glob(_LESSONS))]
+
+
 def copy_course(target: Path, solutions: bool = False) -> tuple[int, int]:
     """Copy the course into a folder, leaving files that exist alone; count both kinds.
 
@@ -35,7 +42,8 @@ def copy_course(target: Path, solutions: bool = False) -> tuple[int, int]:
     """
     source = packaged_root()
     files = [path for name in FOLDERS for path in (source / name).rglob("*") if path.is_file()]
-    files = [path.relative_to(source) for path in files if ".ipynb_checkpoints" not in path.parts]
+    files = [path.relative_to(source) for path in files]
+    files = [path for path in files if _LITTER.isdisjoint(path.parts)]
     files = [path for path in files if solutions or not path.is_relative_to(WORKED)]
     missing = [path for path in files if not (target / path).exists()]
     for path in missing:

@@ -12,6 +12,7 @@ from IPython.display import Image, display
 from matplotlib_inline.backend_inline import set_matplotlib_formats
 
 from toplib import datasets
+from toplib.course._moved import moves
 from toplib.course.files import course_root, packaged_root
 from toplib.course.runner import EXPORT
 from toplib.experiments import load_experiment
@@ -82,9 +83,15 @@ class Notebook:
         """Show the committed picture of a figure whose instances are not on this machine."""
         print(f"{name} needs benchmark files (see `toplib fetch`); this is its stored picture.")
         path = self._file(f"figures/{self.name}/{name}.png")
-        if not path.exists():  # its lesson has since been split in two
-            path = next(packaged_root().glob(f"figures/{self.name[:2]}*/{name}.png"), path)
+        for move in moves():
+            if (move.old_notebook, move.old_name) == (self.name, name) and not path.exists():
+                path = self._file(f"figures/{move.notebook}/{move.name}.png")
         self._show(path.read_bytes(), name, caption)
+
+    def picture(self, notebook: str, name: str, caption: str) -> None:
+        """Show the stored picture of a figure that another notebook draws."""
+        png = self._file(f"figures/{notebook}/{name}.png").read_bytes()
+        _display(png, caption, {})
 
     def table(self, frame: pd.DataFrame, name: str, caption: str) -> None:
         """Show a table in full."""
@@ -100,17 +107,26 @@ class Notebook:
     def _show(self, png: bytes, name: str, caption: str, timings: bool = False) -> None:
         caption = " ".join(caption.split())
         entry = {"figure": name, "caption": caption, "timings": timings}
-        display(Image(png, alt=caption, width=shown_width(png)), metadata={"toplib": entry})
-        words = {"text/markdown": f"*{to_markdown(caption)}*", "text/plain": caption}
-        display(words, raw=True)
+        _display(png, caption, {"toplib": entry})
 
     def _file(self, name: str) -> Path:
         """A file of the course; the package's copy, if this course is older and lacks it."""
         own, packaged = self.root / name, packaged_root() / name
         return own if own.exists() or not packaged.exists() else packaged
 
+    def _includes(self, name: str) -> bool:
+        """Whether a figure or table is wanted. An export may ask for one name, or for several."""
+        only = self._export.get("only")
+        return only is None or name in ([only] if isinstance(only, str) else only)
+
     def _targets(self, name: str, kinds: Any) -> list[Path]:
-        if not self._export or self._export["only"] not in (None, name):
+        if not self._export or not self._includes(name):
             return []
         folder = Path(self._export["folder"]) / self.name
         return [folder / f"{name}.{kind}" for kind in self._export["formats"] if kind in kinds]
+
+
+def _display(png: bytes, caption: str, metadata: dict[str, Any]) -> None:
+    caption = " ".join(caption.split())
+    display(Image(png, alt=caption, width=shown_width(png)), metadata=metadata)
+    display({"text/markdown": f"*{to_markdown(caption)}*", "text/plain": caption}, raw=True)

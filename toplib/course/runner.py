@@ -1,5 +1,6 @@
 """Running a notebook without a browser."""
 
+import contextlib
 import json
 import os
 import tempfile
@@ -33,3 +34,30 @@ def execute(book: Any, folder: Path, export: dict[str, Any] | None = None) -> No
         cell.outputs = [out for out in cell.outputs if out.get("text", "").strip() != NOTICE]
         for out in cell.outputs:  # a stored widget has no kernel behind it
             out.get("data", {}).pop("application/vnd.jupyter.widget-view+json", None)
+
+
+def _execute_here(book: Any, folder: Path, export: dict[str, Any]) -> bool:
+    """Run a notebook's code in this process, which spares a kernel's start, and show nothing.
+
+    Returns False, having run nothing, if some cell needs IPython.
+    """
+    import matplotlib as mpl
+
+    sources = ["".join(cell["source"]) for cell in book["cells"] if cell["cell_type"] == "code"]
+    try:
+        cells = [compile(source, "<cell>", "exec") for source in sources]
+    except SyntaxError:
+        return False
+    variables = {"__name__": "__main__", "display": repr}
+    os.environ[EXPORT] = json.dumps(export | {"unseen": True})
+    try:
+        with contextlib.chdir(folder), mpl.rc_context():
+            for source, cell in zip(sources, cells):  # noqa: B007
+                exec(cell, variables)
+    except (ValueError, OSError):
+        raise
+    except Exception as error:
+        raise ValueError(f"the cell `{source.splitlines()[0]}` failed: {error!r}") from error
+    finally:
+        del os.environ[EXPORT]
+    return True

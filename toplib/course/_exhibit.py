@@ -1,0 +1,121 @@
+"""One figure or table of a paper's notebook: its words, its outputs and its files."""
+
+import base64
+import shlex
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from toplib import plots
+from toplib.core import validate
+from toplib.course._parameters import as_text, in_words
+from toplib.course.captions import _record
+from toplib.formats.escaping import to_markdown
+from toplib.formats.reports import TABLE_FORMATS, format_table, save_table
+from toplib.formats.text import write_atomically
+from toplib.plots.look import FORMATS, render, shown_width
+
+Output = tuple[dict[str, Any], dict[str, Any]]  # the data of a display, and its metadata
+BLANK: Output = {"text/plain": ""}, {}
+
+
+class Exhibit(NamedTuple):
+    """A figure or a table, with what is said about it. All its words are plain text.
+
+    Attributes:
+        content: A figure, a DataFrame, or the bytes of a stored picture.
+        caption: What it shows, true under any settings. The settings are added to it.
+        numbers: Those behind a figure, or behind a table if they are not the table itself.
+        verdict: Shown only under the paper's own settings.
+        note: Shown on the screen alone, such as which runs are stored ones.
+        timings: Whether it shows seconds, which differ from run to run.
+        settings: Any that it was made with in place of the parameters' values.
+    """
+
+    content: Any
+    caption: str
+    numbers: pd.DataFrame | None = None
+    verdict: str = ""
+    note: str = ""
+    timings: bool = False
+    settings: Mapping[str, Any] = {}
+
+    def comes_as(self, kind: str) -> bool:
+        """Whether it can be saved in a format."""
+        return kind in formats_of(self)
+
+
+def formats_of(exhibit: Exhibit) -> list[str]:
+    """The formats that an exhibit can be saved in."""
+    if isinstance(exhibit.content, pd.DataFrame):
+        return list(reversed(TABLE_FORMATS))
+    pictures = ["png"] if isinstance(exhibit.content, bytes) else ["pdf", "png", "svg"]
+    return pictures if exhibit.numbers is None else [*pictures, "csv"]
+
+
+def stamped(exhibit: Exhibit, settings: dict[str, Any], standard: bool) -> Exhibit:
+    """An exhibit whose caption states its settings. Only `standard` ones keep their verdict."""
+    settings = settings | dict(exhibit.settings)
+    caption = " ".join(f"{exhibit.caption} {in_words(settings)}".split())
+    verdict = exhibit.verdict if standard else ""
+    return exhibit._replace(caption=caption, verdict=verdict, settings=settings)
+
+
+def outputs(name: str, exhibit: Exhibit | str, quick: bool) -> tuple[Output, Output]:
+    """What a notebook shows: the figure or table, and the words under it."""
+    if isinstance(exhibit, str):
+        return BLANK, _words(to_markdown(exhibit))
+    content, caption = exhibit.content, to_markdown(exhibit.caption)
+    remarks = to_markdown(" ".join(f"{exhibit.verdict} {exhibit.note}".split()))
+    entry: dict[str, Any] = {"caption": exhibit.caption}
+    if isinstance(content, pd.DataFrame):
+        table, _ = _words(f"*{caption}*\n\n{format_table(content, 'md')}")
+        return (table, {"toplib": entry | {"table": name}}), _words(remarks)
+    png = content if isinstance(content, bytes) else render(content.figure, quick=quick)
+    entry |= {"figure": name, "timings": exhibit.timings, "remarks": remarks}
+    look = {"width": shown_width(png), "alt": exhibit.caption}
+    picture = {"image/png": base64.b64encode(png).decode(), "text/plain": name}
+    return (picture, {"image/png": look, "toplib": entry}), _words(f"*{caption}*\n\n{remarks}")
+
+
+def _words(markdown: str) -> Output:
+    return ({"text/markdown": markdown, "text/plain": ""}, {}) if markdown else BLANK
+
+
+def write_exhibit(exhibit: Exhibit, stem: Path, kinds: Sequence[str], style: str, what: str) -> str:
+    """Write an exhibit and its numbers, and record each file's caption and command.
+
+    `what` is the notebook and the name, as the command has them. Returns the first command.
+    """
+    content, commands = exhibit.content, []
+    is_stored = isinstance(content, bytes)
+    if is_stored and (style != "screen" or not all(map(exhibit.comes_as, kinds))):
+        raise ValueError(
+            f"{stem.name} needs benchmark files (see `toplib fetch`); without them there is only "
+            "its stored picture, a png in the style screen"
+        )
+    for kind in kinds:
+        validate.choice(f"the format of {stem.name}", kind, formats_of(exhibit))
+    for kind in dict.fromkeys([*kinds, *filter(exhibit.comes_as, ["csv"])]):
+        path = stem.with_name(f"{stem.name}.{kind}")
+        if kind in FORMATS:
+            with plots.style(style):
+                write_atomically(path, content if is_stored else render(content.figure, kind))
+        elif kind == "csv" and exhibit.numbers is not None:
+            save_table(exhibit.numbers, path)
+        else:
+            save_table(content, path)
+        commands.append(_command(f"{what} --format {kind} --style {style}", exhibit.settings))
+        _record(path, exhibit.caption, commands[-1])
+    return commands[0]
+
+
+def _command(arguments: str, settings: Mapping[str, Any]) -> str:
+    words = [f"toplib figures {arguments}"]
+    for key, value in settings.items():
+        if (text := as_text(value)) is None:
+            return f"# No command can give this {key}. Use names, files and plain numbers."
+        words.append(f"--set {shlex.quote(f'{key}={text}')}")
+    return " ".join(words)

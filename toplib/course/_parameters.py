@@ -1,0 +1,70 @@
+"""The parameters of a paper's notebook as text: in a command, in a text box and in a caption."""
+
+import ast
+import json
+from collections.abc import Mapping
+from os import PathLike, fspath
+from typing import Any
+
+import numpy as np
+
+MOST_LISTED = 12  # items of a list, in a caption
+
+
+def from_text(text: str) -> Any:
+    """A Python literal, or else the text itself."""
+    try:
+        return ast.literal_eval(text.strip())
+    except (ValueError, SyntaxError, TypeError):
+        return text
+
+
+def as_text(value: Any) -> str | None:
+    """Text that `from_text` reads as this value, or None if there is no such text."""
+    value = plain(value)
+    spellings = [str(value), repr(value)]
+    if isinstance(value, list | dict):  # double quotes read better inside a shell's single ones
+        spellings.insert(0, json.dumps(value, default=repr, ensure_ascii=False))
+    return next((text for text in spellings if "\n" not in text and from_text(text) == value), None)
+
+
+def plain(value: Any) -> Any:
+    """A value with lists for all sequences, text for paths, and Python's own numbers."""
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    if isinstance(value, list | tuple | range):
+        return [plain(item) for item in value]
+    return fspath(value) if isinstance(value, PathLike) else value
+
+
+def in_words(settings: Mapping[str, Any]) -> str:
+    """A sentence that states settings. One that is None leaves the choice to the paper."""
+    stated = [f"{key} = {_words(value)}" for key, value in settings.items() if value is not None]
+    return f"Settings: {'; '.join(stated)}." if stated else ""
+
+
+def _words(value: Any) -> str:
+    if isinstance(value, dict):
+        return f"({', '.join(f'{key} {_words(item)}' for key, item in value.items())})"
+    if not isinstance(value, list):
+        return str(getattr(value, "name", value))
+    if len(value) > MOST_LISTED:
+        return f"{_words(value[0])}, ..., {_words(value[-1])} ({len(value)} in all)"
+    return ", ".join(map(_words, value)) or "none"
+
+
+def with_settings(cells: list[Any], settings: Mapping[str, Any], notebook: str) -> list[Any]:
+    """A notebook's cells, with assignments added to the one that is tagged `parameters`."""
+    tagged = [cell for cell in cells if "parameters" in cell["metadata"].get("tags", ())]
+    known = []
+    for cell in tagged[:1]:
+        cell["source"] = "".join(cell["source"])
+        for node in ast.walk(ast.parse(cell["source"])):
+            if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store):
+                known.append(node.id)
+        cell["source"] += "".join(f"\n{key} = {value!r}" for key, value in settings.items())
+    for key in settings:
+        if key not in known:
+            has = f"it has {', '.join(known)}" if known else "only the papers' notebooks have any"
+            raise ValueError(f"{notebook} has no parameter {key!r}; {has}")
+    return cells

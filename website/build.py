@@ -45,6 +45,6 @@ def _archive(root: Path, target: Path) -> None:
         for name in ARCHIVED:
             for path in sorted([root / name, *(root / name).rglob("*")]):
                 inner = path.relative_to(root)
-                litter = any(part.startswith((".", "__pycache__")) for part in inner.parts)
+                litter = any(part.startswith((".", "__pycache__", "saved")) for part in inner.parts)
                 if path.is_file() and not litter and not inner.is_relative_to(WORKED):
                     archive.write(path, "toplib" / inner)

@@ -22,8 +22,19 @@ def notebook_markdown(book: Any, folder: Path) -> str:
         if cell.cell_type == "markdown":
             blocks.append(_FENCE_OR_ROW.sub(_keep_formulas_whole, cell.source))
         elif cell.cell_type == "code" and cell.source.strip():
-            blocks += [fenced("python", cell.source), *_outputs(cell, folder, f"cell_{number}")]
+            blocks += [_code(cell), *_outputs(cell, folder, f"cell_{number}")]
     return "\n\n<!-- -->\n\n".join(blocks) + "\n"  # the comment ends a list, as a cell's end does
+
+
+def _code(cell: Any) -> str:
+    """A cell's code. One that JupyterLab folds is folded here too, under its opening comment."""
+    code = fenced("python", cell.source)
+    if not cell.metadata.get("jupyter", {}).get("source_hidden"):
+        return code
+    first = cell.source.partition("\n")[0]
+    summary = escape(first[2:]) if first.startswith("# ") else "Code"
+    opening = f'<details class="code"><summary>{summary}</summary>'
+    return "\n".join([raw(opening), code, raw("</details>")])
 
 
 def _keep_formulas_whole(row: re.Match[str]) -> str:
@@ -81,7 +92,8 @@ def _picture(output: Any, words: str, file: Path) -> str:
     image = f'<a href="{escape(address)}">{picture(file, address, alt, look.get("width"))}</a>'
     if entry:
         caption = f"<figcaption>{escape(entry['caption'])}</figcaption>"
-        return raw(f'<figure id="figure-{escape(entry["figure"])}">{image}{caption}</figure>')
+        figure = raw(f'<figure id="figure-{escape(entry["figure"])}">{image}{caption}</figure>')
+        return f"{figure}\n{entry.get('remarks', '')}"
     if "toplib_panel" in about:
         return f'<div class="panel">\n\n{raw(image)}\n{words}\n\n</div>'
     return raw(f"<figure>{image}</figure>")

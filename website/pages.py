@@ -31,16 +31,18 @@ def page_name(path: str) -> str:
 def write_pages(root: Path, folder: Path, site: Path) -> None:
     """Write the pages into `folder`, and their pictures and downloads straight into `site`."""
     lessons = sorted(root.glob("notebooks/[0-9]*.ipynb"))
+    papers = sorted(root.glob("notebooks/papers/*.ipynb"))
     weeks = sorted(root.glob("notebooks/assignments/*.ipynb"))
     if not lessons:
         raise ValueError(f"{root / 'notebooks'} holds no lesson")
-    names = {path: page_name(path.relative_to(root).as_posix()) for path in lessons + weeks}
+    notebooks = papers + lessons + weeks
+    names = {path: page_name(path.relative_to(root).as_posix()) for path in notebooks}
     pages, titles = {}, {}
     for path, name in names.items():
         titles[path], pages[name] = _notebook(path, site / name, path in lessons)
 
-    topics = {path: titles[path].partition(": ")[0] for path in lessons}
-    short = {path: f"{topics[path]} </{names[path]}>" for path in lessons}
+    topics = {path: titles[path].partition(": ")[0] for path in papers + lessons}
+    short = {path: f"{topics[path]} </{names[path]}>" for path in topics}
     chapters = [list(group) for _, group in groupby(lessons, lambda path: path.name[:2])]
     for first, *deeper in chapters:
         pages[names[first]] += _contents(short[path] for path in deeper)
@@ -54,7 +56,8 @@ def write_pages(root: Path, folder: Path, site: Path) -> None:
     manual = {f"docs/{path.stem}": path.read_text("utf-8") for path in docs}
     pages |= manual
     pages["index"] = (
-        _way_in(readme, lessons[0])
+        _way_in(readme)
+        + _contents((short[path] for path in papers), "Papers")
         + _contents((short[first] for first, *_ in chapters), "Lessons")
         + _contents([ASSIGNMENTS, GALLERY, *(name for name in LOOK_UP if name in manual)], "Course")
         + _contents((name for name in manual if name not in LOOK_UP), "Manual")
@@ -89,13 +92,12 @@ def _contents(entries: Iterable[str], caption: str = "") -> str:
     return "\n\n" + fenced("{toctree}", "\n".join([*options, "", lines])) if lines else ""
 
 
-def _way_in(readme: str, first: Path) -> str:
+def _way_in(readme: str) -> str:
     """The README, with buttons after its first paragraph."""
     buttons = raw(
-        f'<p class="offer"><a class="button first" href="notebooks/{escape(first.stem)}.html">'
-        f'Read the first lesson</a> <a class="button" href="{ASSIGNMENTS}.html">Assignments</a> '
+        f'<p class="offer"><a class="button first" href="{ARCHIVE}">Download the course</a> '
+        f'<a class="button" href="{ASSIGNMENTS}.html">Assignments</a> '
         f'<a class="button" href="{GALLERY}.html">Gallery</a> '
-        f'<a class="button" href="{ARCHIVE}">Download the course</a> '
         "<span>Reading needs nothing installed. To run the notebooks, unpack the download: it "
         "stands in for the clone below, without the tests.</span></p>"
     )
@@ -114,18 +116,18 @@ def _assignments(titles: dict[Path, str]) -> str:
 
 
 def _gallery(titles: dict[Path, str], root: Path, site: Path) -> str:
-    """Every named figure and table, each leading to its place in its lesson."""
+    """Every named figure and table, each leading to its place in its notebook."""
     parts = [
         "# Gallery",
-        "Choose a figure to see it in its lesson. To draw one again in any format, give its lesson "
-        "and its name: `toplib figures 01 figure_4_to_6 --format pdf --style report`.",
+        "Choose a figure to see it in its notebook. To draw one again in any format, give its "
+        "notebook and its name: `toplib figures backtracking figure_4_to_6 --format pdf`.",
     ]
     for path, title in titles.items():
-        cards, tables = [], []
+        cards, tables, page = [], [], page_name(path.relative_to(root).as_posix())
         for _, entry in entries(nbformat.read(path, 4)):
             if name := entry.get("figure"):
-                png = f"notebooks/{path.stem}/{name}.png"
-                place = f"../notebooks/{path.stem}.html#figure-{name}"
+                png = f"{page}/{name}.png"
+                place = f"../{page}.html#figure-{name}"
                 cards.append(
                     f'<figure><a href="{escape(place)}">'
                     f"{picture(site / png, f'../{png}', entry['caption'])}</a><figcaption>"
@@ -135,7 +137,7 @@ def _gallery(titles: dict[Path, str], root: Path, site: Path) -> str:
             name = entry["table"]
             csv = f"{path.stem}/{name}.csv"
             offer = f" ([CSV]({csv}))" if (root / "figures" / csv).exists() else ""
-            link = f"[`{name}`](../notebooks/{path.name}#table-{name})"
+            link = f"[`{name}`](../{page}.ipynb#table-{name})"
             tables.append(f"- Table {link}{offer}: {to_markdown(entry['caption'])}")
         if cards or tables:
             parts += [f"## {title}", raw(f'<div class="gallery">{"".join(cards)}</div>')]

@@ -11,6 +11,7 @@ from support import ROOT
 from toplib import course
 
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("[0-9]*.ipynb"))
+PAPERS = sorted((ROOT / "notebooks" / "papers").glob("*.ipynb"))
 each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 
 
@@ -73,7 +74,7 @@ def test_a_notebook_has_the_shape_of_a_lesson(path):
     assert [f.name for f in functions if f.end_lineno - f.lineno > 20] == []
 
 
-@each_notebook
+@pytest.mark.parametrize("path", PAPERS + NOTEBOOKS, ids=lambda path: path.stem)
 def test_stored_pictures_are_sharp_and_small(path):
     for file in (ROOT / "figures" / path.stem).glob("*.png"):
         with Image.open(file) as image:
@@ -81,4 +82,4 @@ def test_stored_pictures_are_sharp_and_small(path):
 
 
 def test_the_gallery_is_current():
-    assert (ROOT / "figures" / "README.md").read_text("utf-8") == course.gallery(NOTEBOOKS)
+    assert (ROOT / "figures" / "README.md").read_text("utf-8") == course.gallery(PAPERS + NOTEBOOKS)

@@ -42,17 +42,20 @@ class Exhibit(NamedTuple):
     timings: bool = False
     settings: Mapping[str, Any] = {}
 
-    def comes_as(self, kind: str) -> bool:
-        """Whether it can be saved in a format."""
-        return kind in formats_of(self)
-
 
 def formats_of(exhibit: Exhibit) -> list[str]:
     """The formats that an exhibit can be saved in."""
     if isinstance(exhibit.content, pd.DataFrame):
         return list(reversed(TABLE_FORMATS))
-    pictures = ["png"] if isinstance(exhibit.content, bytes) else ["pdf", "png", "svg"]
+    pictures = ["pdf", "png", "svg"]
     return pictures if exhibit.numbers is None else [*pictures, "csv"]
+
+
+def can_write(exhibit: Exhibit, kind: str, style: str) -> bool:
+    """Whether an exhibit gives such a file. A stored picture cannot be drawn in another way."""
+    if isinstance(exhibit.content, bytes) and kind in FORMATS:
+        return (kind, style) == ("png", "screen")
+    return kind in formats_of(exhibit)
 
 
 def stamped(exhibit: Exhibit, settings: dict[str, Any], standard: bool) -> Exhibit:
@@ -91,14 +94,15 @@ def write_exhibit(exhibit: Exhibit, stem: Path, kinds: Sequence[str], style: str
     """
     content, commands = exhibit.content, []
     is_stored = isinstance(content, bytes)
-    if is_stored and (style != "screen" or not all(map(exhibit.comes_as, kinds))):
-        raise ValueError(
-            f"{stem.name} needs benchmark files (see `toplib fetch`); without them there is only "
-            "its stored picture, a png in the style screen"
-        )
     for kind in kinds:
         validate.choice(f"the format of {stem.name}", kind, formats_of(exhibit))
-    for kind in dict.fromkeys([*kinds, *filter(exhibit.comes_as, ["csv"])]):
+        if not can_write(exhibit, kind, style):
+            raise ValueError(
+                f"{stem.name} needs benchmark files (see `toplib fetch`); without them there is "
+                "only its stored picture, a png in the style screen"
+            )
+    numbers = ["csv"] if can_write(exhibit, "csv", style) else []
+    for kind in dict.fromkeys([*kinds, *numbers]):
         path = stem.with_name(f"{stem.name}.{kind}")
         if kind in FORMATS:
             with plots.style(style):

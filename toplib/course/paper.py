@@ -9,12 +9,13 @@ from typing import Any
 from toplib import datasets
 from toplib.core import validate
 from toplib.core.instance import Instance
-from toplib.course._exhibit import Exhibit, write_exhibit
+from toplib.course._exhibit import Exhibit, can_write, write_exhibit
 from toplib.course._section import Section, Worker
 from toplib.course._toolbar import Toolbar, read_control, set_control, several, typed
 from toplib.course.captions import write_captions
 from toplib.course.notebook import Notebook
 from toplib.formats import read
+from toplib.widgets.panel import _DRAWING
 
 __all__ = ["Exhibit", "Paper", "listed", "several", "typed"]
 
@@ -35,7 +36,7 @@ class Paper(Notebook):
         self._variables, self._controls = variables, controls
         self._standard = {key: read_control(control) for key, control in controls.items()}
         self._sections: dict[str, Section] = {}  # by the names of their exhibits
-        self._muted = False
+        self._muted = self._saving = False
         if name in _workers:
             _workers[name].close()
         self._worker = _workers[name] = Worker()
@@ -91,8 +92,13 @@ class Paper(Notebook):
         Returns the new file, and the command that makes it again.
         """
         section = self._sections[validate.choice("the name", name, self._sections)]
-        exhibit, target = section.redrawn(name, style), Path(folder, self.name)
-        stem, copy = name, 1
+        with _DRAWING:
+            self._saving = True
+            try:
+                exhibit = section.redrawn(name, style)
+            finally:
+                self._saving = False
+        target, stem, copy = Path(folder, self.name), name, 1
         while any(target.glob(f"{stem}.*")):
             copy += 1
             stem = f"{name}-{copy}"
@@ -119,6 +125,11 @@ class Paper(Notebook):
             if len(path.suffix) > 3 or len(path.parts) > 1:
                 raise ValueError(f"there is no file {source} here, or in {self._folder}")
         return datasets.load(str(source), **changes)
+
+    @property
+    def drawing_for_a_file(self) -> bool:
+        """Whether a figure is drawn to be saved, so that a stored picture is a last resort."""
+        return self._saving or bool(self._export)
 
     def stored_picture(self, name: str) -> bytes:
         """The committed picture of a figure, for an `Exhibit` that cannot be drawn here."""
@@ -151,7 +162,8 @@ class Paper(Notebook):
                 if by_name:
                     raise ValueError(f"there is no {name} under these settings. {exhibit}")
                 continue
-            kinds = [kind for kind in self._export["formats"] if by_name or exhibit.comes_as(kind)]
+            formats = self._export["formats"]
+            kinds = [kind for kind in formats if by_name or can_write(exhibit, kind, style)]
             if kinds:
                 write_exhibit(exhibit, folder / name, kinds, style, f"{self.name} {name}")
 

@@ -16,8 +16,8 @@ from website.links import broken_links
 ROOT = Path(__file__).parents[2]
 
 
-def test_every_lesson_and_blank_assignment_has_a_page_and_can_be_downloaded(site):
-    for path in [*ROOT.glob("notebooks/*.ipynb"), *ROOT.glob("notebooks/assignments/*.ipynb")]:
+def test_every_paper_lesson_and_blank_assignment_has_a_page_and_can_be_downloaded(site):
+    for path in [*ROOT.glob("notebooks/*.ipynb"), *ROOT.glob("notebooks/[!.]*/*.ipynb")]:
         copy = site / path.relative_to(ROOT)
         assert copy.read_bytes() == path.read_bytes()
         assert f'href="{path.name}" download' in copy.with_suffix(".html").read_text("utf-8")

@@ -57,9 +57,19 @@ def test_a_lessons_player_steps_and_its_answer_unfolds(site, served, visit):
     player.locator("img").evaluate("picture => picture.decode()")
     assert player.locator(".captions .now").inner_text() != before[0]
     assert player.locator("img").screenshot() != before[1]
-    expect(answer := page.locator("details p").first).to_be_hidden()
-    page.locator("summary").first.click()
+    expect(answer := page.locator("details:not(.code) p").first).to_be_hidden()
+    page.locator("details:not(.code) summary").first.click()
     expect(answer).to_be_visible()
+
+
+def test_a_paper_shows_its_results_and_folds_its_drawing(served, visit):
+    page = visit(served, "index.html")
+    page.locator("article").get_by_role("link", name="GRASP with path relinking").first.click()
+    expect(page.locator("#table-table_1")).to_contain_text("alpha = 0.86")
+    expect(page.locator("article")).to_contain_text("The paper's six sequences.")
+    expect(code := page.locator("details.code pre").first).to_be_hidden()
+    page.locator("details.code summary").first.click()
+    expect(code).to_be_visible()
 
 
 def test_each_control_of_a_player(small, visit, users_text):

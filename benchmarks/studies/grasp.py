@@ -1,9 +1,12 @@
 """The GRASP paper's experiments, and the questions that it leaves open."""
 
+import sys
+from importlib import import_module
+from types import ModuleType
 from typing import Any
 
 import toplib
-from studies import grasp_instances, hard_chao, study
+from studies import DATA, grasp_instances, hard_chao, study
 from toplib import datasets
 
 
@@ -17,6 +20,32 @@ def grasp_protocol(**where: Any) -> None:
 def grasp_coin(**where: Any) -> None:
     """The same experiment with the rule of the authors' own program."""
     toplib.experiment(grasp_instances(), "grasp", {"selection": "coin"}, seeds=30, **where)
+
+
+@study
+def grasp_program(**where: Any) -> None:
+    """The same experiment with all four differences of the authors' program."""
+    settings = {"selection": "coin", "differences": ",".join(_program().DIFFERENCES)}
+    toplib.experiment(grasp_instances(), "grasp", settings, 30, solver=_as_programmed, **where)
+
+
+@study
+def grasp_differences(**where: Any) -> None:
+    """Each of those differences alone, in five runs."""
+    settings = {"selection": "coin", "differences": _program().DIFFERENCES}
+    toplib.experiment(grasp_instances(), "grasp", settings, 5, solver=_as_programmed, **where)
+
+
+def _program() -> ModuleType:
+    """The module that lives beside the paper's notebook."""
+    folder = str(DATA.parent / "notebooks" / "papers")
+    if folder not in sys.path:
+        sys.path.append(folder)
+    return import_module("grasp_program")
+
+
+def _as_programmed(top: toplib.TOP, method: str, differences: str, **options: Any) -> toplib.Result:
+    return _program().solve(top, differences=differences.split(","), **options)
 
 
 @study

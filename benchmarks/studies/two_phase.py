@@ -30,7 +30,7 @@ def two_phase_tsp(**where: Any) -> None:
 
 @study
 def two_phase_settled(**where: Any) -> None:
-    """Table 4.1's 22 cases with only the settled partitions scored, as the thesis prints it."""
+    """Table 4.1's 22 cases with only settled partitions scored, as the thesis describes it."""
     toplib.experiment(table_4_1(bounded=False), "two_phase", {"score": "settled"}, **where)
 
 

@@ -12,7 +12,6 @@ LESSONS = sorted((ROOT / "notebooks").glob("[0-9]*.ipynb"))
 NOT_TERMS = {
     *("you will learn", "you need", "it takes", "list", "combine", "the left edge", "one checker"),
     *("step", "all", "up", "down", "maximise", "between 0 and 1", "scoring more partitions"),
-    *("no generation was used", "all ten were used"),
 }
 
 

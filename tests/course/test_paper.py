@@ -135,7 +135,8 @@ def test_settings_leave_the_notebook_and_the_gallery_alone(root, monkeypatch):
     monkeypatch.chdir(root)
     files = [*root.glob("figures/**/*.*"), *root.glob("notebooks/papers/*.ipynb")]
     before = [file.read_bytes() for file in files]
-    assert main(["figures", "mine", "--set", "size=3"]) == 0
+    assert main(["figures", "mine", "--set", "size=4"]) == 0
+    assert main(["figures", "mine", "table", "--set", "size=3"]) == 0
     assert [file.read_bytes() for file in files] == before
     assert len(pd.read_csv(root / "saved" / "mine" / "table.csv")) == 3
 

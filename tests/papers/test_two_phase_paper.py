@@ -70,7 +70,7 @@ def test_the_claims_of_the_prose():
     assert "14 are those of unrefined" in paper["fingerprint"].verdict
     assert 9648.72 not in paper["fingerprint"].numbers.settled.tolist()
     values = paper["impossible_values"].content
-    assert (values["best known, published"] < values["lower bound, ours"]).all()
+    assert (values["best known, published"] < values["the exact method's lower bound"]).all()
     both = published("two_phase_table4_1").merge(published("two_phase_figures"))
     assert sum(both.cost != both.two_phase_cost) == 6
 

@@ -1,6 +1,7 @@
 """A computation with the exhibits that it feeds, and the thread that keeps them up to date."""
 
 import inspect
+import math
 import threading
 import time
 from collections.abc import Callable
@@ -15,7 +16,7 @@ from toplib.course._parameters import plain
 from toplib.course._toolbar import Toolbar
 from toplib.widgets.panel import _DRAWING, Job
 
-PAUSE_SECONDS = 0.3  # the least between two drawings of a result that is still growing
+DRAWING_SHARE = 0.25  # the most of its time that a growing result may spend on being drawn
 
 
 class Section:
@@ -37,8 +38,8 @@ class Section:
         self.toolbar: Toolbar | None = None
         self.replaced = False  # by running its cell again
         self._handles: dict[str, list[Any]] = {}
-        self._numbers: Any = None
-        self._settings: dict[str, Any] = {}
+        self.growing = False  # whether a part of the result is on show, with more to come
+        self._sources: dict[str, tuple[Any, dict[str, Any]]] = {}  # each one's numbers and settings
 
     def display(self, toolbar: Toolbar, quick: bool) -> None:
         """Put the controls on the page, and under them two empty outputs for each exhibit."""
@@ -56,9 +57,10 @@ class Section:
         try:
             numbers = self._call(self.compute, job, settings)
             if inspect.isgenerator(numbers):
-                numbers = self._follow(numbers, settings, dropped)
-            if not dropped():
-                self._show(numbers, settings)
+                numbers = self._follow(numbers, settings, stop)
+            for name in self.draws:
+                if not dropped():
+                    self._show(name, numbers, settings)
         except Exception as error:  # a traceback helps nobody who is dragging a slider
             self.error = error
             cause = str(error) if isinstance(error, ValueError) else repr(error)
@@ -76,27 +78,35 @@ class Section:
             raise ValueError(f"there is no {name} to save. {exhibit}")
         return exhibit
 
-    def _follow(self, growing: Any, settings: dict[str, Any], dropped: Callable[[], bool]) -> Any:
+    def _follow(self, parts: Any, settings: dict[str, Any], stop: threading.Event) -> Any:
         """Show numbers as they grow, seldom enough to leave them the time. Return the last."""
-        numbers, due = None, 0.0
-        for numbers in growing:
-            if self._handles and not dropped() and (began := time.monotonic()) >= due:
-                self._show(numbers, settings, finished=False)
-                due = time.monotonic() + max(PAUSE_SECONDS, 3 * (time.monotonic() - began))
+        numbers, began = None, time.monotonic()
+        spent = dict.fromkeys(self._handles, -0.3)  # so the first few of a table are all shown
+        for numbers in parts:
+            self.growing = True
+            for name in self._handles:
+                now = time.monotonic()
+                allowed = DRAWING_SHARE * (now - began) / len(spent)
+                if spent[name] <= allowed and not stop.is_set():
+                    self._show(name, numbers, settings, finished=False)
+                    spent[name] += max(time.monotonic() - now, 0.1)  # the page has work to do too
+        self.growing = False
         return numbers
 
-    def _show(self, numbers: Any, settings: dict[str, Any], finished: bool = True) -> None:
+    def _show(
+        self, name: str, numbers: Any, settings: dict[str, Any], finished: bool = True
+    ) -> None:
         with _DRAWING:
-            self._numbers, self._settings = numbers, settings
-            for name in self.draws:
-                self._put(name, self._draw(name, finished))
+            self._sources[name] = numbers, settings
+            self._put(name, self._draw(name, finished))
 
     def _draw(self, name: str, finished: bool = True) -> Exhibit | str:
-        exhibit = self._call(self.draws[name], self._numbers, self._settings)
+        numbers, settings = self._sources[name]
+        exhibit = self._call(self.draws[name], numbers, settings)
         if isinstance(exhibit, str):
             return exhibit
         keys = self._keys(self.compute) + self._keys(self.draws[name])
-        settings = {key: value for key, value in self._settings.items() if key in keys}
+        settings = {key: value for key, value in settings.items() if key in keys}
         standard = all(value == self.standard[key] for key, value in settings.items())
         return stamped(exhibit, settings, standard and finished)
 
@@ -147,24 +157,25 @@ class Worker:
                 self._at_work = True
                 threading.Thread(target=self._work, daemon=True).start()
 
-    def finish(self, *sections: Section) -> None:
-        """Run these and wait for them. Ctrl-C or Jupyter's stop button keeps what is done."""
+    def wait(self, *sections: Section, patience: float = math.inf) -> None:
+        """Wait for these. Ctrl-C or Jupyter's stop button keeps what is done.
 
-        def wait() -> None:
-            with self._changed:
-                while any(each is self._running or each in self._waiting for each in sections):
-                    self._changed.wait(0.1)
-
-        self.start(*sections)
+        After `patience` seconds, one that is growing is left to go on in the background.
+        """
         try:
-            wait()
+            self._wait(sections, time.monotonic() + patience)
         except KeyboardInterrupt:
             self.stop()
-            wait()
+            self._wait(sections, math.inf)
             raise
-        for section in sections:
-            if section.error:
-                raise section.error
+
+    def _wait(self, sections: tuple[Section, ...], deadline: float) -> None:
+        with self._changed:
+            for section in sections:
+                while section is self._running or section in self._waiting:
+                    if section.growing and time.monotonic() > deadline:
+                        break
+                    self._changed.wait(0.1)
 
     def stop(self) -> None:
         """Make the running section, and those that wait, show what they have."""

@@ -1,15 +1,18 @@
 """A paper's notebook: results that follow its parameters, and that save as they are shown."""
 
+import math
 import sys
 from collections.abc import Callable, Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from IPython import get_ipython
+
 from toplib import datasets
 from toplib.core import validate
 from toplib.core.instance import Instance
-from toplib.course._exhibit import Exhibit, can_write, write_exhibit
+from toplib.course._exhibit import Exhibit, can_write, formats_of, write_exhibit
 from toplib.course._section import Section, Worker
 from toplib.course._toolbar import Toolbar, read_control, set_control, several, typed
 from toplib.course.captions import write_captions
@@ -19,6 +22,7 @@ from toplib.widgets.panel import _DRAWING
 
 __all__ = ["Exhibit", "Paper", "listed", "several", "typed"]
 
+_PATIENCE_SECONDS = 3.0
 _workers: dict[str, Worker] = {}  # by paper, so that running a notebook again stops the last run
 
 
@@ -66,9 +70,12 @@ class Paper(Notebook):
         self._move_controls()
         if not self._export.get("unseen"):
             controls = [self._controls[key] for key in section.keys]
-            toolbar = Toolbar(controls, list(wanted), self._worker.stop, self.save)
+            toolbar = Toolbar(controls, list(wanted), self._worker.stop, self._save)
             section.display(toolbar, quick=not self._export)
-        self._worker.finish(section)
+        self._worker.start(section)
+        # The kernel hears no button while a cell runs, so a long result must not hold it up.
+        self._worker.wait(section, patience=_PATIENCE_SECONDS if _is_watched() else math.inf)
+        _raise_errors([section])
         if self._export:
             self._write(section)
 
@@ -78,20 +85,30 @@ class Paper(Notebook):
             validate.choice("the parameter", key, self._controls)
         self._variables.update(parameters)
         self._move_controls()
-        self._worker.finish(*self._depending_on(*parameters))
+        sections = self._depending_on(*parameters)
+        self._worker.start(*sections)
+        self._worker.wait(*sections)
+        _raise_errors(sections)
 
     def __getitem__(self, name: str) -> Exhibit | str:
-        """A figure or table as it is on the screen, or the reason why there is none."""
-        return self._sections[validate.choice("the name", name, self._sections)].shown[name]
+        """A figure or table once it is finished or stopped, or the reason why there is none."""
+        return self._finished(name).shown[name]
 
     def save(
         self, name: str, kind: str, style: str = "report", folder: str | PathLike[str] = "saved"
     ) -> tuple[Path, str]:
-        """Save what is on the screen, with its numbers and its caption. No file is overwritten.
+        """Save a finished figure or table, with its numbers and caption. No file is overwritten.
 
         Returns the new file, and the command that makes it again.
         """
-        section = self._sections[validate.choice("the name", name, self._sections)]
+        self._finished(name)
+        return self._save(name, kind, style, folder)
+
+    def _save(
+        self, name: str, kind: str, style: str, folder: str | PathLike[str] = "saved"
+    ) -> tuple[Path, str]:
+        """Save what is on the screen at this moment."""
+        section = self._sections[name]
         with _DRAWING:
             self._saving = True
             try:
@@ -135,6 +152,11 @@ class Paper(Notebook):
         """The committed picture of a figure, for an `Exhibit` that cannot be drawn here."""
         return self._file(f"figures/{self.name}/{name}.png").read_bytes()
 
+    def _finished(self, name: str) -> Section:
+        section = self._sections[validate.choice("the name", name, self._sections)]
+        self._worker.wait(section)
+        return section
+
     def _wanted(self, draws: dict[str, Any]) -> dict[str, Any]:
         return {name: draw for name, draw in draws.items() if self._includes(name)}
 
@@ -162,10 +184,25 @@ class Paper(Notebook):
                 if by_name:
                     raise ValueError(f"there is no {name} under these settings. {exhibit}")
                 continue
-            formats = self._export["formats"]
-            kinds = [kind for kind in formats if by_name or can_write(exhibit, kind, style)]
+            kinds = self._export["formats"]
+            if not by_name:
+                kinds = [kind for kind in kinds if can_write(exhibit, kind, style)]
+            else:  # the default formats are one for figures and one for tables
+                kinds = [kind for kind in kinds if kind in formats_of(exhibit)] or kinds
             if kinds:
                 write_exhibit(exhibit, folder / name, kinds, style, f"{self.name} {name}")
+
+
+def _raise_errors(sections: list[Section]) -> None:
+    for section in sections:
+        if section.error:
+            raise section.error
+
+
+def _is_watched() -> bool:
+    """Whether a person runs the cell. Programs such as papermill allow it no input."""
+    request: dict[str, Any] = getattr(get_ipython(), "get_parent", dict)()
+    return bool(request.get("content", {}).get("allow_stdin"))
 
 
 def listed(value: Any) -> list[Any]:

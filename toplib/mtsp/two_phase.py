@@ -32,7 +32,7 @@ def solve(
         first_angle: The first of the evenly spaced angles, in degrees. By default it is drawn.
         refine: False leaves the vectors where they start, so `mean` and `score` change nothing.
         mean: "circular", or the thesis's "arithmetic" mean of angles, which may never settle.
-        score: "all" tours every partition on the way. "settled", as the thesis prints it, tours
+        score: "all" tours every partition on the way. "settled", as the thesis describes it, tours
             only those that a turn leaves unchanged, and drops an angle that leads to none. If the
             run ends before any has settled, it tours the last partition and says so.
     """

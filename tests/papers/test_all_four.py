@@ -1,0 +1,94 @@
+"""What holds for each paper's notebook."""
+
+import re
+import subprocess
+import sys
+
+import nbformat
+import pandas as pd
+import pytest
+from figure_faults import faults
+from matplotlib.artist import Artist
+from paper_runs import FOLDER, cells_of, open_paper
+from support import INPUTS, ROOT
+
+from toplib import plots
+from toplib.course.captions import entries
+from toplib.course.paper import Exhibit
+
+PARAMETERS = {
+    "backtracking": {"instances", "variants"},
+    "grasp": {"instances", "alpha", "iterations", "runs", "relinking", "selection"},
+    "two_phase": {"cases", "angles", "score", "mean"},
+    "viana": {"instances", "formulations", "cuts", "time_limit"},
+}
+each_paper = pytest.mark.parametrize("name", PARAMETERS)
+
+
+def stored_entries(name):
+    found = entries({"cells": cells_of(name)})
+    return {entry.get("figure") or entry["table"]: entry for _, entry in found}
+
+
+@each_paper
+def test_a_notebook_shows_what_it_stores_and_its_figures_have_no_faults(name):
+    variables = open_paper(name)
+    paper, found = variables["paper"], {}
+    assert paper._standard == {key: variables[key] for key in paper._standard}
+    assert list(paper._sections) == list(stored_entries(name))
+    for each, entry in stored_entries(name).items():
+        exhibit = paper[each]
+        if isinstance(exhibit.content, Artist):
+            with plots.style("screen"):
+                found[each] = faults(exhibit.content.figure)
+        assert "table" in entry or exhibit.numbers is not None, each
+        assert entry.get("timings") or exhibit.caption == entry["caption"]
+    assert {each: words for each, words in found.items() if words} == {}
+
+
+@each_paper
+def test_a_notebook_runs_on_its_own_without_benchmark_files(name, no_files, tmp_path):
+    paper = open_paper(name, folder=tmp_path)["paper"]
+    assert [each for each in stored_entries(name) if not isinstance(paper[each], Exhibit)] == []
+
+
+@each_paper
+def test_the_shape_of_a_papers_notebook(name):
+    cells = cells_of(name)
+    code = [cell for cell in cells if cell["cell_type"] == "code"]
+    assert code[0]["metadata"]["tags"] == ["parameters"]
+    assert PARAMETERS[name] <= set(re.findall(r"^(\w+) =", "".join(code[0]["source"]), re.M))
+    assert sum(len("".join(c["source"]).split()) for c in cells if c not in code) <= 1550
+    outputs = [out for cell in code for out in cell["outputs"]]
+    assert [out for out in outputs if out.get("name") == "stderr" or "ename" in out] == []
+    pictures = {each for each, entry in stored_entries(name).items() if "figure" in entry}
+    assert pictures == {file.stem for file in (ROOT / "figures" / name).glob("*.png")}
+
+
+@each_paper
+def test_every_result_has_its_numbers_one_to_a_cell(name):
+    for each in stored_entries(name):
+        numbers = pd.read_csv(ROOT / "figures" / name / f"{each}.csv", dtype=str)
+        assert len(numbers) and not numbers.stack().str.contains(r"\d / \d").any(), each
+
+
+def test_the_manual_lists_every_result():
+    listed = set(re.findall(r"`(\w+)`", (ROOT / "docs" / "papers.md").read_text("utf-8")))
+    for name in PARAMETERS:
+        series = ("table_", "figure_")  # which the manual gives by their first and last
+        assert {each for each in stored_entries(name) if not each.startswith(series)} <= listed
+
+
+def test_papermill_sets_the_parameters_of_a_notebook_from_any_folder(tmp_path):
+    command = [sys.executable, "-m", "papermill", FOLDER / "grasp.ipynb", "mine.ipynb"]
+    command += ["-p", "alpha", "0.5", "-p", "runs", "2", "-p", "differences", "misfits"]
+    command += ["-y", f"instances: [p5.2.b, '{INPUTS / 'chao_clean.txt'}']"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    outputs = [
+        o for c in nbformat.read(tmp_path / "mine.ipynb", 4).cells for o in c.get("outputs", ())
+    ]
+    texts = [out.get("data", {}).get("text/markdown", "") for out in outputs]
+    (table,) = [text for text in texts if "| all: ours |" in text]
+    assert "alpha = 0.5" in table and "| p5.2 | 1 |  | 1 |" in table and "| 100 | 100 |" in table
+    assert not any("The text does better than" in text for text in texts)

@@ -1,9 +1,11 @@
+import math
 import re
+import shutil
 import subprocess
 import sys
 import threading
 from pathlib import Path
-from types import SimpleNamespace
+from types import MappingProxyType, SimpleNamespace
 
 import joblib
 import pytest
@@ -155,6 +157,69 @@ def test_format_1_opens():
     assert frame[["instance", "alpha", "seed", "objective"]].to_numpy().tolist() == [
         ["p5.2.e", 0.5, 0, 180]
     ]
+
+
+INF = math.inf
+SOME_FAIL = {
+    "cut": toplib.MTSP(
+        None, 1, matrix=[[0, 1, 1, INF], [1, 0, 1, INF], [1, 1, 0, INF], [INF, INF, INF, 0]]
+    ),
+    "star": toplib.MTSP(
+        None, 1, matrix=[[0, 1, 2, 3], [1, 0, INF, INF], [2, INF, 0, INF], [3, INF, INF, 0]]
+    ),
+    "square": toplib.MTSP([(0, 0), (0, 1), (1, 1), (1, 0)], 1),
+    "far": toplib.TOP([(0, 0), (1, 1), (9, 0)], [0, 5, 0], 1, 2),
+}
+
+
+def test_an_mtsp_with_no_routes_wins_no_minimum_and_lowers_no_mean(tmp_path):
+    path = tmp_path / "runs.csv"
+    frame = run(SOME_FAIL, "search", {"iterations": 100}, path=path)
+    assert frame.objective.fillna(-1).tolist() == [-1, -1, 4, 0]
+    assert frame.objective[:3].min() == frame.objective[:3].mean() == 4
+    assert [line.split(",")[6] for line in path.read_text().splitlines()[1:]] == [
+        "",
+        "",
+        "4.0",
+        "0.0",
+    ]
+    resumed = run(SOME_FAIL, "search", {"iterations": 100}, path=path, solver=None)
+    for other in (resumed, toplib.load_experiment(path)):
+        assert other[frame.columns].equals(frame)
+
+
+def test_format_1s_zero_is_no_length_and_its_grid_resumes(tmp_path):
+    """An earlier release wrote the file. Its last row is by a method that solves only TOPs."""
+    path = shutil.copy(INPUTS / "experiment_v1_no_routes.csv", tmp_path / "runs.csv")
+    written = path.read_text()
+    assert toplib.load_experiment(path).objective.fillna(-1).tolist() == [-1, -1, 4, -1, 0]
+    frame = run(SOME_FAIL, "search", {"iterations": 100}, path=path, solver=None)
+    assert frame.objective.fillna(-1).tolist() == [-1, -1, 4, 0] and not any(frame.error)
+    frame = run(SOME_FAIL, "search", {"iterations": 100}, 2, path=path)
+    assert frame.objective.fillna(-1).tolist() == [-1, -1, -1, -1, 4, 4, 0, 0]
+    assert path.read_text().startswith(written) and len(toplib.load_experiment(path)) == 9
+
+
+HOT, COOL = {"hot": 0.5, "cold": 0.1}, {"hot": 0.2}
+
+
+@pytest.mark.parametrize(
+    ("methods", "parameters", "tunings"),
+    [
+        ("search", {"tuning": HOT, "iterations": 50}, [HOT]),
+        ("search", {"tuning": MappingProxyType(HOT), "iterations": 50}, [HOT]),
+        ("search", [{"tuning": {}, "iterations": 50}], [{}]),
+        ({"search": {"tuning": [HOT, COOL]}}, {"iterations": 50}, [HOT, COOL]),
+    ],
+)
+def test_a_dict_is_one_value(tmp_path, methods, parameters, tunings):
+    path, top = tmp_path / "runs.csv", toplib.datasets.uniform(40)
+    frame = run([top], methods, parameters, path=path, keep="routes")
+    alone = [toplib.solve(top, iterations=50, tuning=tuning).routes for tuning in tunings]
+    assert frame.tuning.tolist() == tunings and frame.solution.tolist() == alone
+    resumed = run([top], methods, parameters, path=path, solver=None)
+    for other in (resumed, toplib.load_experiment(path)):
+        assert other[frame.columns].equals(frame)
 
 
 def test_processes_and_a_dask_cluster_give_the_same_rows(tmp_path):

@@ -1,6 +1,7 @@
 """Grids of runs into tidy tables, saved as they go."""
 
 import itertools
+import math
 import time
 from collections.abc import Callable, Iterable, Mapping
 from os import PathLike
@@ -10,12 +11,12 @@ from typing import Any
 import pandas as pd
 
 from toplib.core import validate
-from toplib.core.problems import Instance, Problem
+from toplib.core.problems import TOP, Instance, Problem
 from toplib.core.result import Result
 from toplib.datasets import load
 from toplib.formats import runs
 from toplib.formats.runs import Row
-from toplib.solver import solve
+from toplib.solver import METHODS, solve
 
 Grid = Mapping[str, Any] | Iterable[Mapping[str, Any]]
 
@@ -34,13 +35,15 @@ def experiment(
 ) -> pd.DataFrame:
     """Run instances × methods × parameters × seeds and return one row a run.
 
-    A run that fails gives a row with status "error" and its message in `error`.
+    A run that fails gives a row with status "error" and its message in `error`. Its objective
+    is NaN, as is that of an mTSP with no routes, so pandas leaves both out of a minimum or a mean.
 
     Args:
         instances: Names, instances, or a dict from label to instance.
         methods: Names, or a dict from a name to parameters for that method alone.
         parameters: Keywords of `solve`. Lists are crossed, as in `{"alpha": [0.5, 0.9]}`;
-            a list of such dicts gives their union.
+            a list of such dicts gives their union. A dict is one value, as in
+            `{"tuning": {"hot": 0.5}}`. A value that is itself a list goes inside another.
         seeds: The seeds, or how many of them.
         path: A CSV file that takes each row as it ends. Called again, the grid runs only what the
             file lacks or what failed. The file's other rows stay. While Excel locks it, rows wait
@@ -67,12 +70,21 @@ def experiment(
                 journal.add(row)
             done[_key(row)] = row
             bar.update()
-    return _frame([done[key] for key in grid])
+    return _frame([_mended(done[key], isinstance(grid[key][1], TOP)) for key in grid])
 
 
 def load_experiment(path: str | PathLike[str]) -> pd.DataFrame:
     """All the rows of a file that `experiment` wrote."""
-    return _frame(_stored(Path(path).expanduser()))
+    top_only = [method for method, modules in METHODS.items() if list(modules) == [TOP]]
+    rows = _stored(Path(path).expanduser())
+    return _frame([_mended(row, row["method"] in top_only) for row in rows])
+
+
+def _mended(row: Row, surely_top: bool) -> Row:
+    """A row without the 0 that format 1 gave for no routes, if that might pass for a length."""
+    if row.get("format") == "1" and row["status"] in ("infeasible", "unknown") and not surely_top:
+        return row | {"objective": None}
+    return row
 
 
 def _stored(file: Path) -> list[Row]:
@@ -120,7 +132,8 @@ def _crossed(grid: Grid | None) -> list[dict[str, Any]]:
     settings = []
     for part in _listed(grid or {}):
         axes = [
-            v if isinstance(v, Iterable) and not isinstance(v, str) else [v] for v in part.values()
+            v if isinstance(v, Iterable) and not isinstance(v, str | Mapping) else [v]
+            for v in part.values()
         ]
         settings += [dict(zip(part, values)) for values in itertools.product(*axes)]
     return settings
@@ -164,7 +177,7 @@ def _run(
     extras = {"solution": result.routes} if "routes" in keep else {}
     extras |= {"history": history} if "history" in keep else {}
     return row | {
-        "objective": result.objective,
+        "objective": result.objective if math.isfinite(result.objective) else None,
         "bound": result.bound,
         "status": result.status,
         "seconds": round(result.seconds, 6),

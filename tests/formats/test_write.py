@@ -1,5 +1,6 @@
 import csv
 import json
+import math
 import os
 
 import pandas as pd
@@ -43,6 +44,23 @@ def test_a_saved_result_comes_back_whole(tmp_path, seed):
 def test_format_1_opens():
     result = toplib.load_result(INPUTS / "result_v1.json")
     assert (result.objective, result.status, result.instance.names[1]) == (100, "optimal", "Café")
+
+
+def test_an_mtsp_with_no_routes_is_the_longest_and_is_saved_as_null(tmp_path):
+    old = toplib.load_result(INPUTS / "result_v2_no_routes.json")  # its file says 0
+    failed = toplib.solve(old.instance, iterations=100)
+    solved = toplib.solve(toplib.MTSP([(0, 0), (0, 1), (1, 1), (1, 0)], 1))
+    failed.save(path := tmp_path / "r.json")
+    saved = json.loads(path.read_text(), parse_constant=pytest.fail)
+    assert saved["objective"] is None
+    for result in (old, failed, toplib.load_result(path)):
+        assert result.objective == math.inf and result.summary().startswith("no routes (")
+        assert min([result, solved], key=lambda each: each.objective) is solved
+    title = toplib.plots.compare({"failed": old}).axes[0].get_title()
+    assert title == "failed\nno routes (unknown)"
+    path.write_text(json.dumps(saved | {"objective": 5}))
+    with pytest.raises(ValueError, match="gives the objective"):
+        toplib.load_result(path)
 
 
 @pytest.mark.parametrize(

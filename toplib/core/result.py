@@ -26,7 +26,8 @@ class Result:
 
     Attributes:
         routes: One list of point indices a vehicle, start and end included.
-        objective: The score of a TOP; the total or the longest length of an mTSP.
+        objective: The score of a TOP; the total or the longest length of an mTSP. With no
+            routes it is the worst there is: 0 for a TOP, and infinity for an mTSP.
         bound: A proven limit on the best objective, or None.
         status: "optimal" (proven), "feasible", "infeasible" (proven) or "unknown".
         stats: The method's own counts.
@@ -56,7 +57,7 @@ class Result:
         elif self.routes:
             raise InvalidSolution(f"a result with status {self.status!r} cannot have routes")
         else:
-            objective = 0.0
+            objective = 0.0 if isinstance(self.instance, TOP) else np.inf
         object.__setattr__(self, "objective", objective)
         object.__setattr__(self, "routes", [[int(p) for p in route] for route in self.routes])
 
@@ -129,6 +130,8 @@ class Result:
 
     def summary(self) -> str:
         """The objective and the status, in one line."""
+        if self.objective == np.inf:
+            return f"no routes ({self.status})"
         proof = (
             ""
             if self.bound is None or self.status != "feasible"

@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -97,7 +97,9 @@ def load_result(path: Place) -> Result:
     return result
 
 
-def _recheck(result: Result, objective: float, lengths: list[float]) -> None:
+def _recheck(result: Result, objective: Any, lengths: list[float]) -> None:
+    if result.objective == math.inf and objective in (None, 0):  # older files hold 0, not null
+        objective = math.inf
     for name, stored, true in (
         ("objective", [objective], [result.objective]),
         ("lengths", lengths, result.lengths),
@@ -126,7 +128,7 @@ def _dumps(document: dict[str, Any]) -> str:
 def _plain(value: Any) -> Any:
     if hasattr(value, "tolist"):
         value = value.tolist()
-    if isinstance(value, dict):
+    if isinstance(value, Mapping):
         return {str(key): _plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple | set | frozenset):
         return [_plain(item) for item in value]

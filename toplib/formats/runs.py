@@ -5,12 +5,13 @@ import io
 import json
 import os
 import warnings
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from toplib.formats.text import FormatError, decode, protect, unprotect, write_atomically
 
-VERSION = 1
+VERSION = 2  # of new rows. In 1, an mTSP with no routes had the objective 0; now it has none.
 COLUMNS = (
     "format",
     "instance",
@@ -39,6 +40,8 @@ def to_json(value: Any) -> str:
             return item.tolist()
         if isinstance(item, set | frozenset):
             return sorted(item)
+        if isinstance(item, Mapping):
+            return dict(item)
         raise ValueError(f"cannot store a {type(item).__name__}; use numbers, text and lists")
 
     return json.dumps(value, sort_keys=True, separators=(",", ":"), default=plain)
@@ -144,11 +147,11 @@ def _line(row: Row) -> str:
 
 def _parse(line: str) -> Row:
     cells = next(csv.reader([line], strict=True))
-    if cells[0] != str(VERSION):
-        raise ValueError(f"format {cells[0]!r} is unknown; this toplib reads format {VERSION}")
+    if cells[0] not in ("1", str(VERSION)):
+        raise ValueError(f"format {cells[0]!r} is unknown; this toplib reads 1 and {VERSION}")
     if len(cells) != len(COLUMNS):
         raise ValueError(f"expected {len(COLUMNS)} values, but found {len(cells)}")
-    row: Row = dict(zip(COLUMNS[1:], map(unprotect, cells[1:])))
+    row: Row = dict(zip(COLUMNS, map(unprotect, cells)))
     row |= {key: json.loads(row[key]) for key in _JSON}
     row |= {key: float(row[key]) if row[key] else None for key in _NUMBERS}
     return row | {"seed": int(row["seed"])}

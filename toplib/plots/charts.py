@@ -46,8 +46,8 @@ def compare(results: Mapping[str, Result]) -> Figure:
     figure, axes = panels(-(-len(results) // columns), columns, height=1.15, squeeze=False)
     for ax, (label, result) in zip(axes.flat, results.items()):
         lengths, words = result.lengths, result.summary()
-        if not isinstance(result.instance, TOP):  # both measures, since the objectives may differ
-            words = f"total {short(sum(lengths))}, longest {short(max(lengths, default=0))}"
+        if lengths and not isinstance(result.instance, TOP):  # both, as the objectives may differ
+            words = f"total {short(sum(lengths))}, longest {short(max(lengths))}"
             words += f" ({result.status})"
         plot_result(result, ax).set_title(f"{literal(label)}\n{words}")
     for ax in axes.flat[len(results) :]:

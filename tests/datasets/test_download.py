@@ -3,6 +3,7 @@
 import hashlib
 import os
 import threading
+from contextlib import nullcontext
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from types import SimpleNamespace
 
@@ -129,6 +130,22 @@ def test_a_class_can_read_the_cache(mirror):
         os.umask(umask)
     paths = [files.cache_folder(), *files.cache_folder().rglob("*")]
     assert sorted(path.stat().st_mode & 0o777 for path in paths) == [0o644] * 3 + [0o755] * 3
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
+def test_a_full_disk_is_named_and_the_mirror_is_not_asked(mirror, monkeypatch):
+    monkeypatch.setattr("pooch.core.temporary_file", lambda path: nullcontext("/dev/full"))
+    with pytest.raises(datasets.MissingData, match=r"cannot be kept in .*: No space left"):
+        toplib.load("eil51")
+    assert mirror.asked == ["/first/eil51"]
+
+
+def test_a_download_that_breaks_off_is_the_hosts_fault(mirror):
+    cut_short = 200, {"Content-Length": "999"}, b"part"
+    mirror.answers = dict.fromkeys(["/first/eil51", "/second/eil51"], cut_short)
+    with pytest.raises(datasets.MissingData, match=r"the download from 127\.0\.0\.1:\d+ failed"):
+        toplib.load("eil51")
+    assert len(mirror.asked) == 2
 
 
 def test_a_cache_that_cannot_be_written_is_named(mirror):

@@ -18,7 +18,10 @@ class DownloadError(Exception):
 
 
 def download(urls: Iterable[str], sha256: str, target: Path) -> None:
-    """Get a file from the first address that has it with this hash."""
+    """Get a file from the first address that has it with this hash.
+
+    A fault of this machine, such as a full disk, is an `OSError`: no other address would help.
+    """
     import pooch
 
     pooch.get_logger().setLevel("WARNING")
@@ -32,9 +35,10 @@ def download(urls: Iterable[str], sha256: str, target: Path) -> None:
         try:
             pooch.retrieve(url, f"sha256:{sha256}", target.name, target.parent, None, downloader)
             return
-        except PermissionError:  # the folder's fault, not the host's
-            raise
         except OSError as error:
+            of_network = hasattr(error, "response") or isinstance(error, ConnectionError)
+            if error.errno and not of_network:
+                raise
             if (response := getattr(error, "response", None)) is None:
                 reason = f"the download from {host} failed ({type(error).__name__})"
             elif response.status_code in REFUSALS:

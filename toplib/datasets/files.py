@@ -102,7 +102,8 @@ def locate(source: Source) -> Path:
     except OSError as error:
         raise MissingData(
             f"{source.file} cannot be kept in {path.parent}: {error.strerror}. Let TOPLIB_CACHE "
-            "name a folder that you may write to, and TOPLIB_DATA one that you only read."
+            "name a folder that has room and that you may write to, and TOPLIB_DATA one that you "
+            "only read."
         ) from None
     _share(path.parent, path)
     return path

@@ -101,3 +101,68 @@ def test_processes_that_compile_at_once_do_not_mix_their_kernels(fresh, tmp_path
 def test_a_kernel_typed_at_a_prompt_is_not_kept(fresh, tmp_path):
     assert [kernel(eval(f"lambda x: x + {step}"))(1) for step in (1, 2)] == [2, 3]
     assert not (tmp_path / "hub").exists()
+
+
+HEAD = "from toplib.runtime.compiler import kernel\n"
+CALLEE = HEAD + "@kernel\ndef g(): return {}"
+
+
+@pytest.fixture
+def project(fresh, tmp_path, monkeypatch):
+    """Writes a user's files, and calls the kernel `f` of mine/outer.py as a new process would."""
+
+    def forget():
+        for name in [name for name in sys.modules if name.split(".")[0] == "mine"]:
+            del sys.modules[name]
+
+    def run(**files):
+        (tmp_path / "mine").mkdir(exist_ok=True)
+        for name, text in files.items():
+            (tmp_path / "mine" / f"{name}.py").write_text(text)
+        forget()
+        importlib.invalidate_caches()
+        monkeypatch.setattr(cache, "_first_seen", {})
+        return call(importlib.import_module("mine.outer").f, 0)
+
+    yield run
+    forget()
+
+
+@pytest.mark.parametrize(
+    ("imports", "use", "inner"),
+    [
+        ("import mine.inner", "mine.inner.g()", CALLEE),
+        ("import os, mine.inner as other", "other.g()", CALLEE),
+        ("from mine import g", "g()", CALLEE),
+        ("if True:\n    from .inner import g as h", "h()", CALLEE),
+        ("from . import inner", "(lambda: inner.g())()", CALLEE),
+        ("from .inner import *", "g()", "import numba\ng = numba.njit(lambda: {})"),
+        ("from .inner import g", "g", "g = {}"),
+        ("from . import inner", "inner.g[0][0]", "import numpy\ng = (numpy.full(2000, {}),)"),
+    ],
+)
+def test_an_edit_is_seen_however_it_is_imported(project, imports, use, inner):
+    outer = f"{HEAD}{imports}\n@kernel\ndef f(x): return {use}"
+    files = {"__init__": "from .inner import g", "outer": outer, "inner": inner.format(1)}
+    assert [project(**files), project()] == [(1, "compiled"), (1, "loaded")]
+    assert project(inner=inner.format(2)) == (2, "compiled")
+
+
+def test_an_edit_is_seen_through_a_closure_and_a_callee_in_an_init(project):
+    outer = f"{HEAD}def make():\n from mine import h\n return kernel(lambda x: h())\nf = make()"
+    init = f"{HEAD}from .inner import g\n@kernel\ndef h(): return 10 * g()"
+    assert project(__init__=init, outer=outer, inner=CALLEE.format(1)) == (10, "compiled")
+    assert project() == (10, "loaded")
+    assert project(inner=CALLEE.format(2)) == (20, "compiled")
+    assert project(__init__=init.replace("10", "30")) == (60, "compiled")
+
+
+@pytest.mark.parametrize(
+    ("imports", "use"),
+    [("from toplib.rng import below", "below"), ("import toplib", "toplib.rng.below")],
+)
+def test_another_callee_behind_an_old_path_is_seen(project, monkeypatch, imports, use):
+    outer = f"{HEAD}{imports}\n@kernel\ndef f(x): return {use}()"
+    for callee, value in ((lambda: 1, 1), (lambda: 2, 2)):
+        monkeypatch.setattr("toplib.runtime.rng.below", kernel(callee))
+        assert [project(outer=outer), project()] == [(value, "compiled"), (value, "loaded")]

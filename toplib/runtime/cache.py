@@ -14,6 +14,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numba
@@ -34,6 +35,8 @@ class KernelCache(NullCache):
     def __init__(self, function: Callable[..., Any]) -> None:
         code, texts = function.__code__, dict[Path, bytes]()
         _read_sources(Path(code.co_filename), texts)
+        if texts:  # the compiler's options count, under whatever name it was imported
+            _read_sources(Path(__file__).with_name("compiler.py"), texts)
         # A file that is edited while Python runs may be in memory in either form.
         seen = [_first_seen.setdefault(path, text) + text for path, text in texts.items()]
         place = function.__module__, function.__qualname__, code.co_firstlineno
@@ -63,15 +66,48 @@ class KernelCache(NullCache):
         """In the installation's folder, and in the user's for one who may only read that."""
         if self.stamp is None:  # typed at a prompt, so there is no text to go by
             return []
-        closure = dumps([cell.cell_contents for cell in self.function.__closure__ or ()])
-        key = repr((self.stamp, signature, codegen.magic_tuple())).encode()
+        frozen = _frozen(self.function, (), set())
+        key = repr((self.stamp, frozen, signature, codegen.magic_tuple())).encode()
         shared = Path(config.CACHE_DIR or PACKAGE / "__pycache__") / "kernels"
         own = user_cache_path("toplib") / "kernels"
-        return [shared / _digest(key, closure), own / _digest(key, closure, bytes(shared))]
+        return [shared / _digest(key), own / _digest(key, bytes(shared))]
 
 
 def _digest(*parts: bytes) -> str:
     return hashlib.sha256(b"\0".join(parts)).hexdigest()[:20]
+
+
+def _frozen(item: Any, names: tuple[str, ...], seen: set[Any]) -> Any:
+    """All that numba compiles in for an object: its code, callees and constants, as plain values.
+
+    This follows the objects in memory, so it does not matter how they were imported. Of a module
+    it takes the attributes in `names`, which are those that the code at hand mentions.
+    """
+    item = getattr(item, "py_func", item)
+    if isinstance(item, np.ndarray):
+        return item.dtype, item.shape, _digest(item.tobytes())
+    if isinstance(item, tuple):
+        return [_frozen(part, names, seen) for part in item]
+    if isinstance(item, CodeType):
+        return item.co_code, item.co_names, _frozen(item.co_consts, names, seen)
+    if not isinstance(item, FunctionType | ModuleType):
+        return re.sub(r" at 0x\w+", "", repr(item)), getattr(item, "_fields", None)
+    home = str(getattr(item, "__module__", item.__name__))
+    if home.split(".")[0] in ("numba", "numpy") or (item, names) in seen:
+        return home, item.__name__
+    seen.add((item, names))
+    if isinstance(item, ModuleType):
+        return [_frozen(getattr(item, name, None), names, seen) for name in names]
+    names = _names(item.__code__)
+    cells = [cell.cell_contents for cell in item.__closure__ or ()]
+    parts = item.__code__, item.__defaults__, *cells, *map(item.__globals__.get, names)
+    return _frozen(parts, names, seen)
+
+
+def _names(code: CodeType) -> tuple[str, ...]:
+    """The globals and the attributes that some code mentions, in its inner functions too."""
+    inner = [_names(part) for part in code.co_consts if isinstance(part, CodeType)]
+    return sum(inner, code.co_names)
 
 
 def _read_sources(path: Path, texts: dict[Path, bytes]) -> None:

@@ -1,8 +1,12 @@
 """Each method's controls in the explorer: a range and a line of help for every parameter."""
 
 import math
+from decimal import ROUND_UP, Context
 from typing import Any
 
+import numpy as np
+
+from toplib.core.network import Network
 from toplib.core.problems import TOP, Problem
 from toplib.widgets.controls import choose, slider
 
@@ -14,13 +18,10 @@ def instance_controls(instance: Problem) -> dict[str, Any]:
     fleet.disabled = len(instance.starts) > 1  # a new vehicle would have no start
     controls = {"vehicles": fleet}
     if isinstance(instance, TOP):
-        tmax = (
-            instance.tmax
-            or float(instance.travel(instance.starts[0], instance.customers).sum())
-            or 1.0
-        )
-        step, hint = _step(tmax), "The limit on each route's length."
-        return controls | {"tmax": slider("tmax", instance.tmax, 0.0, 3 * tmax, step, hint)}
+        farthest = _rounded_up(_farthest(instance))
+        usual = instance.tmax or farthest
+        high, hint = max(3 * usual, 2 * farthest), "The limit on each route's length."
+        return controls | {"tmax": slider("tmax", instance.tmax, 0.0, high, _step(usual), hint)}
     objectives = sorted(("minsum", "minmax"), key=instance.objective.__ne__)
     least, most = instance.min_stops, instance.stop_range[1]
     return controls | {
@@ -28,6 +29,18 @@ def instance_controls(instance: Problem) -> dict[str, Any]:
         "min_stops": slider("min_stops", least, 0, customers, hint="0 lets salesmen stay idle."),
         "max_stops": slider("max_stops", most, 1, customers, hint="The most customers on a route."),
     }
+
+
+def _farthest(top: TOP) -> float:
+    """The time of the longest trip to one stop and on to the end, with its waiting and service."""
+    network = Network.of(top, quick=True)
+    times = network.earliest + network.to_end
+    return float(times[np.isfinite(times)].max(initial=0)) or 1.0
+
+
+def _rounded_up(time: float) -> float:
+    """The next number with two significant digits."""
+    return float(Context(prec=2, rounding=ROUND_UP).create_decimal(str(tidy(time))))
 
 
 def _step(tmax: float) -> float:

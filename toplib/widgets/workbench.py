@@ -11,7 +11,6 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from toplib.core.network import Network
 from toplib.core.problems import TOP, Problem
 from toplib.core.result import Result
 from toplib.formats import FormatError
@@ -20,6 +19,7 @@ from toplib.plots import board, key, plot_result, plot_timeline
 from toplib.solver import solve
 from toplib.widgets.controls import choose, slider
 from toplib.widgets.panel import Job, Panel, View, free_path
+from toplib.widgets.parameters import _farthest, _rounded_up
 
 _ENDS = ("start", "last", "anywhere")
 MOST_NAMED = 25  # points
@@ -35,6 +35,8 @@ class Workbench(Panel):
         self.result: Result | None = None
         self._opened: Any = None
         self._columns = ""
+        self._fitted_to: dict[str, Any] = {}  # the speed and the end behind the range of Tmax
+        self._suggested = 0.0  # the Tmax that was chosen for the user, if one was
         self._instance: Problem | ValueError = ValueError("upload a file")
         self.upload = ipw.FileUpload(description="Upload a file", layout={"width": "150px"})
         self.upload.observe(self._receive, "value")
@@ -88,7 +90,8 @@ class Workbench(Panel):
                 self._fit(self._instance)
             except ValueError as error:
                 self._instance = error
-        is_top = isinstance(self._instance, TOP)
+        if is_top := isinstance(self._instance, TOP):
+            self._fit_tmax(self._instance)
         self.settings.children = [
             self.upload,
             *(c for k, c in controls.items() if is_top or k != "tmax"),
@@ -107,12 +110,25 @@ class Workbench(Panel):
         end.value = "start"
         if isinstance(instance, TOP):
             end.value = "start" if instance.end == "last" and instance.scores[-1] else instance.end
-            network = Network.of(instance.replace(end=end.value))
-            times = network.earliest + network.to_end
-            times = times if instance.windows is None else np.r_[times, instance.windows[:, 1]]
-            farthest = float(f"{times[np.isfinite(times)].max(initial=0):.2g}") or 1.0
-            tmax.max, tmax.step = 4 * max(farthest, instance.tmax), float(f"{farthest / 50:.0e}")
-            tmax.value = instance.tmax or farthest
+            tmax.max = tmax.value = instance.tmax
+            self._fitted_to, self._suggested = {}, 0.0
+
+    def _fit_tmax(self, top: Any) -> None:
+        """Fit the slider to a new speed or end. A Tmax from the file or from the user stays."""
+        tmax, speed, end = (self.controls[name] for name in ("tmax", "speed", "end"))
+        changes = {"speed": float(f"{speed.value:.2g}"), "end": end.value}
+        if changes == self._fitted_to:
+            return
+        self._fitted_to = changes
+        with suppress(ValueError):  # `_solve` meets the same error, and says it
+            top = top.replace(**changes)
+        closings = [] if top.windows is None else filter(np.isfinite, top.windows[:, 1])
+        farthest = _rounded_up(max([_farthest(top), *closings]))
+        visits = 0 if top.service_times is None else top.service_times.sum()
+        tmax.max = max(4 * max(farthest, top.tmax) + visits, tmax.value)
+        tmax.step = float(f"{farthest / 50:.0e}")
+        if tmax.value == self._suggested:
+            self._suggested = tmax.value = farthest
 
     def _solve(
         self,

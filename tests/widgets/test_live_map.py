@@ -70,6 +70,19 @@ def test_the_map_the_instance_and_the_line_agree_after_every_edit(kind):
     json.dumps([explorer.map.sheet, explorer.map.answer, explorer.chart.chart], allow_nan=False)
 
 
+def test_two_views_that_add_at_once_get_two_points():
+    explorer = quick(TOWN, 100)
+    send(explorer, "score", point=1, score=9)
+    send(explorer, "add", point=15, x=1, y=1, score=7)
+    send(explorer, "add", point=15, x=2, y=2, score=8, number=1)  # it has heard of neither
+    send(explorer, "add", point=2**32, x=3, y=3, score=9, number=2)
+    sheet = explorer.map.sheet
+    assert len({point["id"] for point in sheet["points"]}) == 18 and sheet["seen"] == 2
+    assert explorer.instance == toplib.edit(
+        TOWN, score={1: 9}, add=[(1, 1, 7), (2, 2, 8), (3, 3, 9)]
+    )
+
+
 def test_undo_takes_back_a_whole_drag_and_even_a_reset():
     explorer = quick(TOWN)
     for x in (1, 2, 3):

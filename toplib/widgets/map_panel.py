@@ -73,7 +73,7 @@ class MapPanel(Panel):
                 self._deliver()
 
     def _receive(self, _: Any, action: Action, __: Any) -> None:
-        self._seen = action["number"]
+        self._seen = max(self._seen, action["number"])  # each view of the map counts on its own
         if action["key"] == self._sheet["key"]:  # else it was meant for the instance before
             try:
                 self.act(action)

@@ -124,6 +124,8 @@ class History:
             step = 1 if action["do"] == "redo" else -1
             self.at = min(max(self.at + step, 0), len(self.steps) - 1)
             return
+        if action["do"] == "add" and action["point"] in self.now.added:  # by another view
+            action = action | {"point": self.next_id}
         sketch = self.steps[0] if action["do"] == "reset" else self.now.after(action)
         if sketch is not self.now:
             self.at += gesture is None or gesture != self._gesture or self.at == 0

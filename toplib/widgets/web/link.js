@@ -84,8 +84,8 @@ export class Link {
     this.points = points;
   }
 
+  // Random, because another view of this map may have added a point that we have not heard of yet.
   freshId() {
-    const added = this.pending.filter((sent) => sent.do === "add");
-    return Math.max(this.sheet.next_id, ...added.map((sent) => sent.point + 1));
+    return this.sheet.next_id + Math.floor(Math.random() * 2 ** 32);
   }
 }

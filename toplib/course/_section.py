@@ -14,6 +14,7 @@ from toplib import plots
 from toplib.course._exhibit import BLANK, Exhibit, outputs, stamped
 from toplib.course._parameters import plain
 from toplib.course._toolbar import Toolbar
+from toplib.widgets._errors import _bug_report, _is_refusal
 from toplib.widgets.panel import _DRAWING, Job
 
 DRAWING_SHARE = 0.25  # the most of its time that a growing result may spend on being drawn
@@ -63,10 +64,11 @@ class Section:
                     self._show(name, numbers, settings)
         except Exception as error:  # a traceback helps nobody who is dragging a slider
             self.error = error
-            cause = str(error) if isinstance(error, ValueError) else repr(error)
+            refusal = f"These settings give no result: {error}"
+            words = refusal if _is_refusal(error, by_anybody=True) else _bug_report(error)
             with _DRAWING:
                 for place, name in enumerate(self.draws):
-                    self._put(name, "" if place else f"These settings give no result: {cause}")
+                    self._put(name, "" if place else words)
 
     def redrawn(self, name: str, style: str) -> Exhibit:
         """An exhibit in another style, from the very numbers that are on the screen."""

@@ -24,7 +24,7 @@ from toplib.widgets.code_line import call, source_of
 from toplib.widgets.colouring import sectors_of, steady_colours
 from toplib.widgets.controls import choose, hint_of
 from toplib.widgets.map_panel import MapPanel
-from toplib.widgets.panel import Job, View, free_path
+from toplib.widgets.panel import Job, View, _close, free_path
 from toplib.widgets.parameters import instance_controls, method_controls, tidy
 from toplib.widgets.previews import attempt, attempts, repaired
 from toplib.widgets.sketch import Action, History, Sketch
@@ -130,8 +130,7 @@ class Explorer(MapPanel):
                 for trait in ("max", "step", "value", "disabled"):
                     if model.has_trait(trait):
                         setattr(self._fields[key], trait, getattr(model, trait))
-                for part in (model.layout, model.style, model):
-                    part.close()
+                _close(model, set())
         if most := self._fields.get("max_stops"):
             limit = self._history.now.base.fields()["max_stops"]
             unlimited = most.value == most.max and limit is None
@@ -255,7 +254,7 @@ def _figure(runs: dict[str, Result], best: float | None) -> Figure:
 
 def _describe(result: Result) -> str:
     sentences = [f"{result.summary()} in {result.seconds:.2f} s."]
-    if (best := datasets.best_known(result.instance)) is not None:
+    if result.routes and (best := datasets.best_known(result.instance)) is not None:
         gap = datasets.gap(result.objective, best, isinstance(result.instance, TOP))
         sentences.append(f"Gap to the published best known, {best:g}: {round(gap, 2) + 0:.2f}%.")
     stats = {k: v for k, v in result.stats.items() if not k.startswith("best_")}

@@ -60,7 +60,7 @@ class Game(MapPanel):
         self._comparing = self._revealing = self._stopped = False
         self.compare_button = self.button("Compare", self.compare)
         self.reveal_button = self.button("", self.reveal)
-        controls = instance_controls(base)
+        self._fields = controls = instance_controls(base)  # kept so that `close` finds them all
         names = ("tmax", "vehicles") if isinstance(base, TOP) else ("vehicles",)
         super().__init__(self._judge, **{name: controls[name] for name in names})
         self.compare_button.button_style = "primary"

@@ -4,6 +4,7 @@ import html
 import itertools
 import threading
 import time
+import weakref
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -13,8 +14,10 @@ import ipywidgets as ipw
 from matplotlib.figure import Figure
 
 from toplib.plots.look import FORMATS, render, save_figure, shown_width
+from toplib.widgets._errors import _bug_report, _is_refusal
 
 _DRAWING = threading.RLock()  # matplotlib's text layout is not safe in two threads at once
+_open_panels: "weakref.WeakSet[Panel]" = weakref.WeakSet()
 # The controls stand beside the picture, or under it where the window is too narrow for both.
 _LOOK = """<style>
 .toplib-panel .toplib-stage { flex-grow: 100 !important; max-width: 960px; margin-right: 8px }
@@ -54,7 +57,8 @@ class Panel(ipw.VBox):
     """Calls `compute(job, **values)`, which returns a `View`, whenever a control changes.
 
     The picture is one image whose bytes are replaced, so nothing flickers or piles up. An error
-    becomes a sentence. The first picture is drawn at once; later ones in a thread.
+    becomes a sentence, with its type and line if it is a bug in `compute`. The first picture is
+    drawn at once; later ones in a thread.
     """
 
     def __init__(self, compute: Callable[..., View], **controls: Any) -> None:
@@ -84,6 +88,7 @@ class Panel(ipw.VBox):
         self._lock, self._idle = threading.Lock(), threading.Event()
         self._advanced = 0.0  # when the bar last moved
         self._job, self._stale, self._muted = Job(self._advance, threading.Event()), True, False
+        _open_panels.add(self)
         self.arrange()
         self._work()
         for control in controls.values():
@@ -119,6 +124,16 @@ class Panel(ipw.VBox):
     def wait(self, timeout: float | None = None) -> bool:
         """Wait until the picture matches the controls; False if `timeout` seconds pass first."""
         return self._idle.wait(timeout)
+
+    def close(self) -> None:
+        """Stop computing, and close all its widgets but the controls that another panel has too."""
+        if self in _open_panels:
+            _open_panels.remove(self)
+            with self._lock:
+                self._muted, self._stale = True, False
+                self._job.stop.set()
+            _close(vars(self), {id(c) for other in _open_panels for c in other.controls.values()})
+        super().close()
 
     def save(self, folder: str = "saved") -> Path | None:
         """Write the figure to a new file, in the format of the menu."""
@@ -165,7 +180,8 @@ class Panel(ipw.VBox):
             try:
                 self._show(self.compute(self._job, **values))
             except Exception as error:  # a traceback helps nobody who is dragging a slider
-                self._show(View(None, f"This setting cannot be solved: {error}"))
+                refusal = f"This setting cannot be solved: {error}"
+                self._show(View(None, refusal if _is_refusal(error) else _bug_report(error)))
 
     def _show(self, view: View) -> None:
         if self._stale:
@@ -199,6 +215,19 @@ class Panel(ipw.VBox):
 
     def __repr__(self) -> str:
         return "Live controls: run this notebook to use them."
+
+
+def _close(item: Any, spared: set[int]) -> None:
+    """Close every widget that an item is or holds, layouts and styles too, but for some ids."""
+    if id(item) in spared:
+        return
+    spared.add(id(item))
+    if isinstance(item, ipw.Widget):
+        item.close()
+        _close(vars(item), spared)
+    elif isinstance(item, dict | list | tuple):
+        for part in list(item.values() if isinstance(item, dict) else item):
+            _close(part, spared)
 
 
 def free_path(folder: str, stem: str, suffix: str) -> Path:

@@ -34,7 +34,7 @@ class Player(Panel):
         self._code: Code | None = None
         self.step = slider("step", 0, 0, 0)
         self.play = ipw.Play(interval=700, max=0, layout={"width": "293px"})  # a row of its own
-        ipw.jslink((self.play, "value"), (self.step, "value"))
+        self._link = ipw.jslink((self.play, "value"), (self.step, "value"))
         super().__init__(self._scene, step=self.step, **controls)
         self.toolbar.children = (self.play, *self.toolbar.children[2:])
 

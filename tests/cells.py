@@ -24,13 +24,16 @@ def move_a_slider(panel):
     assert panel.view.text != before
 
 
-def run_cells(cells, folder, inspect, nudge=False):
+def run_cells(cells, folder, inspect, nudge=False, names=None):
     """Run code from a folder, with warnings as errors. Return the names of the figures shown.
 
     Each figure goes to `inspect(figure, name)`, in place of being turned into a PNG. With
     `nudge`, the first slider of each panel is moved, and must change what the panel says.
+    The code's variables are kept in `names`, if that is given.
     """
-    shown, names = set(), {"__name__": "__main__", "display": repr}
+    shown = set()
+    names = {} if names is None else names
+    names.update(__name__="__main__", display=repr)
 
     def figure(book, drawn, name, caption, timings=False):
         inspect(drawn.figure, name)
@@ -47,7 +50,8 @@ def run_cells(cells, folder, inspect, nudge=False):
         for kind in (UserWarning, RuntimeWarning, FutureWarning):
             warnings.simplefilter("error", kind)
         for number, cell in enumerate(cells, 1):
-            statements, label = ast.parse(cell).body, f"<code cell {number}>"
+            statements = ast.parse(cell).body
+            label = f"<code cell {number}, {hash(cell):x}>"
             linecache.cache[label] = (len(cell), None, cell.splitlines(True), label)  # as IPython
             last = statements.pop() if isinstance(statements[-1], ast.Expr) else None
             exec(compile(ast.Module(statements, []), label, "exec"), names)

@@ -18,7 +18,14 @@ settings.load_profile("seeded")
 
 
 # Tests that take many seconds each go first, so that parallel workers end together.
-SLOW = ("test_browser", "installed_outside", "test_version_7", "notebook", "alone_and_repeatably")
+SLOW = (
+    "test_browser",
+    "installed_outside",
+    "test_version_7",
+    "notebook",
+    "lessons/",
+    "alone_and_repeatably",
+)
 
 
 def pytest_collection_modifyitems(config, items):

@@ -5,7 +5,7 @@ from pathlib import Path
 
 FOLDERS = ("notebooks", "data", "figures", "docs")
 WORKED = Path("notebooks", "assignments", "worked")
-_LESSONS = "notebooks/[0-9]*.ipynb"
+_SHELVES = ("papers/*.ipynb", "[0-9]*.ipynb", "further/*.ipynb")
 _LITTER = {".ipynb_checkpoints", "__pycache__", "saved"}
 
 
@@ -31,8 +31,8 @@ def course_root(fall_back: bool = False) -> Path:
 
 
 def _notebooks(root: Path) -> list[Path]:
-    """The notebooks that name figures and tables: the papers', and then the lessons."""
-    return [*sorted(root.glob("notebooks/papers/*.ipynb")), *sorted(root.glob(_LESSONS))]
+    """The notebooks that name figures and tables: the papers', the core and the further ones."""
+    return [path for shelf in _SHELVES for path in sorted((root / "notebooks").glob(shelf))]
 
 
 def copy_course(target: Path, solutions: bool = False) -> tuple[int, int]:

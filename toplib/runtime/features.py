@@ -3,6 +3,7 @@
 from toplib.core.problems import MTSP, Problem
 
 MATRIX_POINTS = 5000  # the most points for a method that keeps the full distance matrix
+EXACT_POINTS = 500  # the most for an integer program
 
 
 class Unsupported(ValueError):

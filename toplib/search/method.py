@@ -6,11 +6,14 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 from toplib.core.checker import check, fault
+from toplib.core.fleet import whole_fleet
 from toplib.core.problems import TOP, Problem
 from toplib.core.validate import Routes
+from toplib.runtime.features import EXACT_POINTS
 from toplib.runtime.run import Outcome, Run
 from toplib.runtime.stopwatch import share_clock
 from toplib.search import tiny
+from toplib.search._roads import has_few_roads
 from toplib.search.chain import Solution
 from toplib.search.ensemble import MOST_POINTS, MOST_VEHICLES, ROUND, Search
 from toplib.search.settings import tuning_for
@@ -43,19 +46,28 @@ def solve(
             not search.network.estimated,
         )
     else:
-        counts = _in_stages(search, run, run.budget(max(min(1000 * c, 200_000), 100 * c, 20_000)))
+        each = 4000 if has_few_roads(instance) else 1000  # iterations for a customer
+        counts = _in_stages(search, run, run.budget(max(min(each * c, 200_000), 100 * c, 20_000)))
         sites, proven = search.best.routes, search.complete
     routes, stats = _in_standard_form(search, sites), dict[str, Any](zip(STATS, counts))
     if broken := _broken_rule(instance, routes):
-        advice = "There may be none. Try more iterations, or relax a rule."
-        message = f"No routes that obey the rules were found: {broken}. {advice}"
+        message = f"No routes that obey the rules were found: {broken}. {_advice(instance)}"
         return Outcome([], None, stats, message, failure="unknown")
     return Outcome(routes, check(instance, routes) if proven else None, stats)
 
 
+def _advice(instance: Problem) -> str:
+    """What to try when the search has found no routes."""
+    if isinstance(instance, TOP) and len(instance.starts) == 1 and instance.n <= EXACT_POINTS:
+        return "Try method='mip', which finds some or proves that there are none."
+    return "There may be none. Try more iterations, or relax a rule."
+
+
 def _broken_rule(instance: Problem, routes: Routes) -> str:
-    """The rules that the search cannot be sure to keep: required stops, and an mTSP's roads."""
+    """The rules that the search may fail to keep: windows, required stops, an mTSP's roads."""
     if isinstance(instance, TOP):
+        if instance.windows is not None and not routes and not whole_fleet(instance, []):
+            return "none to the end keeps the time windows"
         missing = sorted(set(instance.must_visit).difference(*routes))
         names = ", ".join(map(instance.mention, missing[:10]))
         return names and f"the best that were tried leave out required stops ({names})"

@@ -7,6 +7,7 @@ import numpy as np
 
 from toplib.core import validate
 from toplib.core.problems import TOP, Problem
+from toplib.search._roads import has_few_roads
 
 
 class Tuning(NamedTuple):
@@ -78,6 +79,27 @@ TUNINGS = {
         strict=0.3,
         thrift=0.1,
     ),
+    # Routes are pieced together across gaps, so a stretch that lacks one road must not be given up.
+    "roads": Tuning(
+        hot=0.6,
+        warm=0.4,
+        cold=0.12,
+        removals=9,
+        rewire=0.4,
+        or_opt=0.1,
+        flip=0.0,
+        reach=10,
+        hope=20.0,
+        anchors=12,
+        ends=5,
+        enlist=12,
+        greed=40.0,
+        trim=0.5,
+        strict=0.05,
+        thrift=0.01,
+        feasible=0.15,
+        steer=0.02,
+    ),
     "minsum": Tuning(chain=150, hot=1.0, warm=0.4, cold=0.03, second_site=0.1, anchors=5),
     "minmax": Tuning(
         chain=150, hot=3.0, warm=1.2, cold=0.08, removals=12, rewire=0.7, anchors=5, hope=10.0
@@ -123,7 +145,7 @@ def _kind(instance: Problem) -> str:
     if not isinstance(instance, TOP):
         return instance.objective
     if instance.windows is not None:
-        return "windows"
+        return "roads" if has_few_roads(instance) else "windows"
     return "long" if len(instance.customers) > LONG * max(instance.vehicles, 2) else "top"
 
 

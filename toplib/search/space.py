@@ -14,6 +14,8 @@ from toplib.core.network import ANYWHERE, Network
 from toplib.core.problems import TOP, Problem
 from toplib.core.validate import Array, Records
 from toplib.runtime.compiler import kernel, long_kernel
+from toplib.search._roads import bridged, has_few_roads
+from toplib.search.timetable import NO_TOLLS
 
 Site = Any  # a site's index, as uint32 in kernels, which spares a test for negative indices
 MATRIX_SITES = 1500  # beyond this, times come from coordinates, and memory grows only with n
@@ -32,6 +34,7 @@ class Space(NamedTuple):
     matrix: Any  # between sites; empty for a large instance
     sites: Records  # SITE records
     near: Array  # (sites, NEIGHBOURS): the nearest customers, nearest first
+    tolls: Array = NO_TOLLS  # between sites: the lateness that a missing road counts as
 
 
 def needs_matrix(instance: Problem) -> bool:
@@ -56,7 +59,11 @@ def new_space(network: Network, vehicles: int) -> Space:
             matrix[c + r, c + vehicles + r] = min(own.between(0, own.n - 1), own.idle_time)
         if isinstance(network.instance, TOP) or not network.instance.all_roads:
             np.minimum(matrix, network.no_road, out=matrix)  # more would swamp the running sums
-        return Space(matrix, sites, _nearest(matrix, c, k, site_hours(fleet)))
+        near = _nearest(matrix, c, k, site_hours(fleet))
+        if has_few_roads(network.instance):
+            matrix, tolls = bridged(matrix, network.no_road)
+            return Space(matrix, sites, near, tolls)
+        return Space(matrix, sites, near)
 
     from scipy.spatial import KDTree
 

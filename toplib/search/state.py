@@ -51,7 +51,7 @@ def new_state(space: Space, vehicles: int, hours: Array | None = None) -> State:
         links,
         routes,
         np.zeros(n + 1, np.uint32),
-        None if hours is None else new_timetable(hours, vehicles),
+        None if hours is None else new_timetable(hours, vehicles, space.tolls),
     )
 
 

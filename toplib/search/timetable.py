@@ -6,6 +6,8 @@ penalty-based edge assembly memetic algorithm for the vehicle routing problem wi
 Each site remembers the earliest time that the route before it allows, and the latest that the
 route after it allows, so a test needs only the two neighbours.
 
+On a network of few roads, each missing one that a route takes adds a toll to its warp.
+
 Without windows a solution's timetable is None, and numba compiles all of this away.
 """
 
@@ -18,6 +20,7 @@ from toplib.runtime.compiler import kernel, long_kernel
 
 TIMES = np.dtype([(name, float) for name in ("open", "close", "early", "late", "before", "after")])
 STALE, CHANGED = 1, 2  # a route's times are out of date; it differs from the solution that is kept
+NO_TOLLS = np.zeros((0, 0))
 
 
 class Timetable(NamedTuple):
@@ -25,13 +28,19 @@ class Timetable(NamedTuple):
 
     sites: Records  # TIMES for each site
     flags: Array  # for each route
+    tolls: Array  # between sites: the warp that a missing road counts as; empty if none is missing
 
 
-def new_timetable(hours: Array, vehicles: int) -> Timetable:
+def new_timetable(hours: Array, vehicles: int, tolls: Array = NO_TOLLS) -> Timetable:
     """Room for the times of sites with these opening and closing times."""
     sites = np.zeros(len(hours), TIMES).view(np.recarray)
     sites.open, sites.close = hours.T
-    return Timetable(sites, np.full(vehicles, STALE | CHANGED))
+    return Timetable(sites, np.full(vehicles, STALE | CHANGED), tolls)
+
+
+@kernel
+def _toll(tolls: Array, a: Any, b: Any) -> float:
+    return tolls[a, b] if len(tolls) else 0.0
 
 
 @kernel
@@ -57,7 +66,10 @@ def retime(timetable: Any, links: Records, routes: Records) -> None:
             if timetable.flags[r] & STALE:
                 timetable.flags[r] &= CHANGED
                 head = np.uint32(len(links) - 2 * len(routes) + r)
-                warp = sweep(timetable.sites, links, head, np.uint32(head + len(routes)))
+                tail = np.uint32(head + len(routes))
+                warp = sweep(timetable.sites, links, head, tail)
+                if len(timetable.tolls):
+                    warp += _add_tolls(timetable, links, head, tail)
                 routes[r].warp = warp if routes[r].stops else 0.0
 
 
@@ -83,6 +95,22 @@ def sweep(times: Records, links: Records, head: Any, tail: Any) -> float:
     return warp
 
 
+@long_kernel
+def _add_tolls(timetable: Any, links: Records, head: Any, tail: Any) -> float:
+    """Add a route's missing roads to the warps before and after its sites; return their sum."""
+    times, site, total = timetable.sites, head, 0.0
+    while site != tail:
+        total += timetable.tolls[site, links[site].succ]
+        site = links[site].succ
+        times[site].before += total
+    back = 0.0
+    while site != head:
+        times[site].after += back
+        back += timetable.tolls[links[site].pred, site]
+        site = links[site].pred
+    return total
+
+
 @kernel
 def warp_through(timetable: Any, a: Any, there: float, site: Any, on: float, b: Any) -> float:
     """A route's warp if `site` came between `a` and `b`, with arcs `there` and `on`."""
@@ -91,7 +119,8 @@ def warp_through(timetable: Any, a: Any, there: float, site: Any, on: float, b: 
     first, new, last = timetable.sites[a], timetable.sites[site], timetable.sites[b]
     earliest, latest = max(first.early + there, new.open), min(last.late - on, new.close)
     late = max(earliest - new.close, 0.0)
-    return first.before + late + max(earliest - late - latest, 0.0) + last.after
+    warp = first.before + late + max(earliest - late - latest, 0.0) + last.after
+    return warp + _toll(timetable.tolls, a, site) + _toll(timetable.tolls, site, b)
 
 
 @kernel
@@ -100,7 +129,8 @@ def warp_across(timetable: Any, a: Any, arc: float, b: Any) -> float:
     if timetable is None:
         return 0.0
     first, last = timetable.sites[a], timetable.sites[b]
-    return first.before + max(first.early + arc - last.late, 0.0) + last.after
+    warp = first.before + max(first.early + arc - last.late, 0.0) + last.after
+    return warp + _toll(timetable.tolls, a, b)
 
 
 @kernel

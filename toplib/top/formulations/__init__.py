@@ -12,7 +12,7 @@ from toplib.exact.cutting_planes import optimise
 from toplib.exact.highs import GaveUp, NoSolution
 from toplib.exact.model import Model
 from toplib.exact.proof import Proof
-from toplib.runtime.features import Unsupported, require_size
+from toplib.runtime.features import EXACT_POINTS, Unsupported, require_size
 from toplib.runtime.run import Outcome, Run
 from toplib.top.backtracking.listing import list_routes
 from toplib.top.formulations.flow_models import arc, compact, edge
@@ -24,7 +24,8 @@ FORMULATIONS: dict[str, Callable[..., Model]] = {
     builder.__name__: builder
     for builder in (arc, compact, edge, time_indexed, set_packing, scheduled)
 }
-MOST_POINTS, FEW_ROUTES = 500, 30_000
+MOST_POINTS = EXACT_POINTS
+FEW_ROUTES = 30_000
 
 
 def build(top: TOP, run: Run, formulation: str | None = None, **options: Any) -> Model:

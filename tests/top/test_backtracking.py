@@ -115,7 +115,9 @@ def test_the_stored_kernel_times_belong_to_the_published_rows():
     rows = published("backtracking_tables").set_index("instance")
     path = ROOT / "data" / "results" / "backtracking_kernels.csv"
     stored = toplib.load_experiment(path).set_index("instance").loc[rows.index]
-    assert list(rows.index[stored.routes != rows.routes]) == ["p3.4.a"]  # perhaps a slip of the scan
+    assert list(rows.index[stored.routes != rows.routes]) == [
+        "p3.4.a"
+    ]  # perhaps a slip of the scan
     assert (stored.combinations == rows.combinations).all()
     assert (stored.best_score == rows.best_score).all()
     assert (stored[["bt_s", "cbj_s", "fc_s", "combine_s"]] > 0).all(axis=None)

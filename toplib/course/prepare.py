@@ -16,10 +16,14 @@ SAMPLES = {TOP: "p5.2.h", MTSP: "appendix_b"}
 # Options, or changes to the instance, that lead to kernels which a method's defaults do not reach.
 VARIANTS: dict[tuple[str, type], list[dict[str, Any]]] = {
     ("backtracking", TOP): [{"variant": "bt"}, {"variant": "cbj"}],
-    ("search", TOP): [{"time_windows": [(0, 99)] * 66}],
+    ("search", TOP): [{"time_windows": [(0, 99)] * 66}, {"tuning": {"reselect": 1}}],
+    ("search", MTSP): [{"objective": "minmax"}],
     ("two_phase", MTSP): [{"vehicles": 20}],
     ("mip", TOP): [{"formulation": "arc"}],
-    ("bcp", TOP): [{"incumbent": False}, {"pricing": "thesis", "incumbent": False}],
+    ("bcp", TOP): [
+        {"vehicles": 4, "tmax": 16, "incumbent": False},  # its LP is fractional, so it takes cuts
+        {"pricing": "thesis", "incumbent": False},
+    ],
 }
 
 

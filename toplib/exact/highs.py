@@ -3,9 +3,13 @@
 Its `time_limit` is compared with a clock that runs on across the solves of one object, and it is
 checked only now and then, so it can be overrun; its maintainers confirm both. We therefore offset
 the limit, ask for an interrupt through the documented callbacks, and wait in another thread.
+
+The first solve in a thread fixes that thread's number of workers, and a later model that asks for
+another number fails. So we never solve in the caller's thread, and leave it to their own models.
 """
 
 import threading
+from concurrent.futures import Executor, ThreadPoolExecutor
 from typing import Any
 
 import highspy
@@ -40,12 +44,21 @@ def check_time(run: Run) -> None:
         raise GaveUp("The time limit was reached before a proof.")
 
 
-def run_small_lp(highs: Any, run: Run) -> None:
-    """Solve an LP that takes milliseconds, in this thread. Try a cold start if a warm one fails."""
+def _set_limits(highs: Any, run: Run) -> None:
+    highs.setOptionValue("time_limit", highs.getRunTime() + run.remaining)
+    highs.setOptionValue("threads", 1)
+
+
+def run_small_lp(highs: Any, run: Run, thread: Executor | None = None) -> None:
+    """Solve an LP that takes milliseconds. Try a cold start if a warm one fails.
+
+    A `thread` that is kept for many solves saves starting one for each.
+    """
+    thread = thread or ThreadPoolExecutor(1)
     for _ in range(2):
         check_time(run)
-        highs.setOptionValue("time_limit", highs.getRunTime() + run.remaining)
-        highs.run()
+        _set_limits(highs, run)
+        thread.submit(highs.run).result()
         if highs.getModelStatus() == OPTIMAL:
             return
         highs.clearSolver()
@@ -67,8 +80,7 @@ def run_in_thread(highs: Any, run: Run, enough: threading.Event | None = None) -
     callbacks = (highs.cbSimplexInterrupt, highs.cbIpmInterrupt, highs.cbMipInterrupt)
     for callback in callbacks:
         callback.subscribe(interrupt)
-    highs.setOptionValue("time_limit", highs.getRunTime() + run.remaining)
-    highs.setOptionValue("threads", 1)  # each thread has a scheduler of its own
+    _set_limits(highs, run)
     thread = threading.Thread(target=highs.run)
     thread.start()
     try:

@@ -4,13 +4,17 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
+
 from toplib.core import validate
 from toplib.core.network import Network
 from toplib.core.problems import TOP
 from toplib.exact.proof import Proof
 from toplib.runtime.features import require_size
 from toplib.runtime.run import Outcome, Run
+from toplib.top.bcp import _crowds
 from toplib.top.bcp.relaxation import Settings
+from toplib.top.bcp.rounding import round_solution
 from toplib.top.bcp.tree import Tree
 
 STATS = ("nodes", "columns")
@@ -49,16 +53,38 @@ def solve(
         validate.number("smoothing", smoothing, 0, 0.99),
         validate.choice("fixing", fixing, (True, False)),
     )
+    return _prove(top, run, settings, validate.choice("incumbent", incumbent, (True, False)))
+
+
+def _prove(top: TOP, run: Run, settings: Settings, incumbent: bool) -> Outcome:
     proof = Proof(Network.reachable(top))
-    if validate.choice("incumbent", incumbent, (True, False)):
+    if incumbent:
         proof.search(run, effort=min(30 * proof.network.n, 1000))
         settings = settings._replace(search_effort=min(40 * proof.network.n, 3000))
+    spent = _merge_crowds(top, proof, run, settings, incumbent)
     tree = Tree(proof, run, settings, [], proof.routes)
+    tree.nodes = spent
     message = tree.explore(run.iterations or math.inf)
     stats: dict[str, Any] = {"nodes": tree.nodes, "root_bound": max(tree.root.bound, proof.value)}
     if not message:
         proof.tighten(proof.value)
     return proof.outcome(stats | dict(tree.relaxation.counts), message)
+
+
+def _merge_crowds(top: TOP, proof: Proof, run: Run, settings: Settings, incumbent: bool) -> int:
+    """If a crowd is large, merge all for a bound and routes; return the nodes that this took."""
+    network = proof.network
+    leaders = _crowds.together(network, top.limit).argmax(axis=1)
+    if proof.closed or np.bincount(leaders).max() < _crowds.LARGE:
+        return 0
+    crowds = [np.flatnonzero(leaders == leader) for leader in np.unique(leaders)]
+    own = run.subrun(iterations=run.iterations, share=0.5)
+    outcome = _prove(_crowds.merged(network, top, crowds), own, settings, incumbent)
+    routes = [[int(v) for point in route for v in crowds[point]] for route in outcome.routes]
+    proof.offer(round_solution(network, routes, np.ones(len(routes))))
+    assert outcome.bound is not None
+    proof.tighten(outcome.bound)
+    return int(outcome.stats["nodes"])
 
 
 def _cuts_and_pricing(cuts: Any, pricing: str | None) -> tuple[tuple[str, ...], str]:

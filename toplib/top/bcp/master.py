@@ -1,6 +1,7 @@
 """The restricted master problem (Viana, 2-48 to 2-52): an LP over the routes known so far."""
 
 from collections.abc import Collection
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
@@ -33,6 +34,7 @@ class Master:
         self.highs = new_highs(
             presolve="off", simplex_strategy=PRIMAL_SIMPLEX, dual_feasibility_tolerance=1e-9
         )
+        self._thread = ThreadPoolExecutor(1)  # it ends when this master is dropped
         none = np.zeros(0, np.int32)
         self.highs.addRows(len(self.low), self.low, self.high, 0, none, none, np.zeros(0))
         # Artificial columns meet the lower bounds at a high cost, so the LP is always feasible.
@@ -73,7 +75,7 @@ class Master:
 
     def solve(self, run: Run) -> None:
         """Set `value`, `duals`, `weights`, `losses` (reduced costs) and `shortfall`."""
-        run_small_lp(self.highs, run)
+        run_small_lp(self.highs, run, self._thread)
         solution = self.highs.getSolution()
         values, duals = np.array(solution.col_value), -self.scale * np.array(solution.row_dual)
         self.value = -self.scale * self.highs.getObjectiveValue()

@@ -9,6 +9,7 @@ from toplib.core.problems import TOP
 from toplib.core.validate import Array, Routes
 from toplib.exact.highs import GaveUp, check_time
 from toplib.runtime.run import Run
+from toplib.top.bcp import _crowds
 from toplib.top.bcp import labelling as lab
 from toplib.top.bcp.queue import new_queue
 from toplib.top.bcp.rows import Prices
@@ -43,10 +44,12 @@ class NgPricer:
         self.network, self.limit, self.room = network, top.limit * (1 + ROUNDING), FIRST_ROOM
         self.neighbours, self.bit = np.zeros((n, 64), np.uint16), np.zeros((n, n), np.uint64)
         apart = np.minimum(network.travel, network.travel.T)
+        self._together = _crowds.together(network, self.limit)
+        close = self._together | (apart < self.limit / 500)  # or cycles cost nothing
         for i in range(1, n - 1):
             others = [v for v in 1 + np.argsort(apart[i, 1:-1], kind="stable") if v != i]
             for rank, v in enumerate(others):
-                if rank < NEIGHBOURS or apart[i, v] < self.limit / 500:  # or cycles cost nothing
+                if rank < NEIGHBOURS or close[i, v]:
                     self._remember(i, v)
         self._flip = np.ix_(*[np.r_[n - 1, 1 : n - 1, 0]] * 2)
         self._stores: dict[tuple[bool, bool], list[Array]] = {}
@@ -189,8 +192,15 @@ class NgPricer:
             if all(self._spread(rules, s, self.limit / 2, s, -np.inf, run) for s in sides):
                 return sides
             if self.room >= (most := min(MOST_LABELS // self.network.n, 100_000)):
-                raise OutOfRoom("Pricing ran out of room for its labels: the routes are too long.")
+                raise OutOfRoom(f"Pricing ran out of room for its labels: {self._cause()}.")
             self.room, self._stores = min(4 * self.room, most), {}
+
+    def _cause(self) -> str:
+        """Why there are so many labels."""
+        crowd = self._together.sum(axis=1).max()
+        if crowd > MOST_NEIGHBOURS:
+            return f"{crowd} points are almost no time apart; try method='mip'"
+        return "the routes are too long"
 
     def _new_side(self, prices: Prices, allowed: Array, backward: bool, keep: bool) -> lab.Side:
         """A side with one label. Those to `keep` have stores that the others do not overwrite."""

@@ -15,8 +15,17 @@ import toplib
 from toplib import datasets
 from toplib.core.problems import Problem
 
+
+def _speed(text: str) -> float:
+    distance, _, time = text.partition("/")
+    try:
+        return float(distance) / float(time or 1)
+    except (ValueError, ZeroDivisionError):
+        raise argparse.ArgumentTypeError(f"{text!r} is no number, as 1.5 and 5/60 are") from None
+
+
 # Flags of `toplib solve` that become keywords of `load` or `read`: (type, help).
-INSTANCE_FLAGS: dict[str, tuple[type, str]] = {
+INSTANCE_FLAGS: dict[str, tuple[Callable[[str], Any], str]] = {
     "vehicles": (int, "the size of the fleet"),
     "tmax": (str, "TOP: the limit on each route's length, or a clock time such as 17:00"),
     "min_stops": (int, "mTSP: the fewest customers on a route; 0 lets salesmen stay idle"),
@@ -25,9 +34,9 @@ INSTANCE_FLAGS: dict[str, tuple[type, str]] = {
     "start": (str, "the name or 0-based index of the point that routes leave from; A,B for two"),
     "end": (str, "where routes end: last, start, anywhere, a name or an index"),
     "required": (str, "TOP: the stops that must be made, as Museum,Castle"),
-    "speed": (float, "distance for each unit of time: 0.0833 is 5 km an hour, in minutes"),
+    "speed": (_speed, "distance for each unit of time: 5/60 is 5 km an hour, in minutes"),
     "time_zero": (str, "the clock time at which routes leave (default: when the start opens)"),
-    "columns": (str, "the role of each column of a file with no header, as name,x,y,-,score"),
+    "columns": (str, "the role of each column of a file with no header, as name,x,y,_,score"),
     "matrix": (str, "a second file, with the travel times between the points"),
     "rounding": (str, "tsplib, for TSPLIB's whole distances"),
 }
@@ -146,7 +155,7 @@ def _parser() -> argparse.ArgumentParser:
 
 def _from_json(text: str) -> Any:
     try:
-        return json.loads(text.lower() if text in ("True", "False") else text)
+        return json.loads({"True": "true", "False": "false", "None": "null"}.get(text, text))
     except ValueError:
         return text
 

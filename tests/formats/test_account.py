@@ -28,6 +28,7 @@ def test_the_account_says_what_was_read_and_is_no_part_of_the_problem():
         "  opening hours: in minutes",
         "  passed over above the table: 'Sights'",
         "  time 0 is 09:30; all times are minutes after it",
+        "  a visit need only begin by closing time, and may end after it",
     ]
     plain = toplib.TOP(**top.fields())
     assert plain.account is None and "account" not in top.fields()

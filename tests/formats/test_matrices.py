@@ -10,6 +10,8 @@ from hypothesis import strategies as st
 from support import INPUTS, seeds
 from user_files import NAMES, SQUARE, TIMES, S, read, refused, text_of
 
+from toplib.formats.reading import read_quietly
+
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")  # a plain file warns of nothing
 
 
@@ -144,3 +146,20 @@ def test_only_a_start_or_an_end_may_have_a_blank_score():
 def test_units_that_do_not_add_up_warn(text, options):
     with pytest.warns(UserWarning, match="speed=|in one unit"):
         read(text, **options)
+
+
+@pytest.mark.parametrize("first", [0, 1, 101])
+@pytest.mark.parametrize("form", ["%d", "%.1f", "%.18e"])
+def test_a_zero_in_the_corner_of_a_numbered_matrix(first, form):
+    labels, file = first + np.arange(4), io.StringIO()
+    np.savetxt(file, np.r_[[np.r_[0, labels]], np.c_[labels, TIMES]], form, delimiter=",")
+    mtsp = read_quietly(file.getvalue().encode())
+    assert mtsp.matrix.tolist() == TIMES.tolist()
+    assert len(mtsp.account.warnings) == (first == 1)  # 0, 1, 2, 3, 4 could be times
+
+
+def test_points_on_a_line_are_not_their_own_labels():
+    with pytest.warns(UserWarning, match="read as times; .* leave the corner blank"):
+        assert read("0,1,2,3\n1,0,1,2\n2,1,0,1\n3,2,1,0").n == 4
+    assert read(",1,2,3\n1,0,1,2\n2,1,0,1\n3,2,1,0").n == 3
+    assert read("A,B,C,D\n0,1,2,3\n1,0,4,5\n2,4,0,6\n3,5,6,0").n == 4

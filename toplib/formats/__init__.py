@@ -44,9 +44,9 @@ def read(
             None leaves a column out.
         keywords: `x`, `y`, `lat`, `lon`, `position`, `names`, `ids`, `scores`, `service_times`,
             `open`, `close`, `time_windows`, `required`, `origin`, `destination` and `travel` name a
-            column, or with None ignore one. `matrix` may be a second source. The rest, such as
-            `vehicles`, `tmax`, `start` and `end`, are arguments of `TOP` or `MTSP` and override
-            the file.
+            column, or with None ignore one. `scores=1` gives equal scores. `matrix` may be a second
+            source. The rest, such as `vehicles`, `tmax`, `start` and `end`, are arguments of `TOP`
+            or `MTSP` and override the file.
     """
     instance = read_quietly(source, sheet, encoding, decimal, time_zero, columns, **keywords)
     for text in instance.account.warnings:

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from toplib.core.problems import TOP, Problem
 
 TIME_UNITS = ("minutes", "hours", "seconds")
+_AN_HOUR = {"minutes": 60, "hours": 1, "seconds": 3600}
+_KM = {"km": 1, "metres": 0.001, "miles": 1.609}
 _GROUND = {
     "great_circle": "great circles on the globe",
     "geo": "TSPLIB's whole kilometres on the globe",
@@ -60,23 +62,60 @@ class Account:
         if self.time_zero is not None:
             clock = "{:02}:{:02}".format(*divmod(round(60 * self.time_zero), 60))
             self.notes.append(f"time 0 is {clock}; all times are minutes after it")
+        if isinstance(instance, TOP) and instance.windows is not None:
+            self.notes.append("a visit need only begin by closing time, and may end after it")
+            self._check_repeats(instance)
         self._check_units(instance)
+
+    def _check_repeats(self, top: TOP) -> None:
+        """Warn of one place in two rows, which is how people write a break for lunch."""
+        seen: dict[tuple[object, object], int] = {}
+        for point in top.customers.tolist() if self.columns else ():
+            name = top.label(point).casefold()
+            place = name if top.coords is None else tuple(top.coords[point])
+            first = min(seen.setdefault((place, mark), point) for mark in (name, top.scores[point]))
+            if (top.windows[first] != top.windows[point]).any():
+                self.warnings.append(
+                    f"{top.mention(first)} is listed twice, with two windows, and can score twice; "
+                    "if it is one place, keep one of its rows"
+                )
+                return
 
     def _check_units(self, instance: Problem) -> None:
         timed = instance.service_times is not None and instance.service_times.any()
         used = {"visits": timed, "opening hours": instance.windows is not None}
         times = {what: self.units.get(what) for what in used if used[what]}
-        travel = None if instance.speed else self.units.get("travel")
-        if travel not in (None, *TIME_UNITS) and set(times.values()) - {travel}:
-            self.warnings.append(
-                f"travel is in {travel}, and the {' and '.join(times)} count as {travel} too; pass "
-                "speed= (--speed) to turn distance into time: on foot, speed=5/60 km a minute"
-            )
-            return
+        travel = self.units.get("travel")
+        if travel in _KM and set(times.values()) - {travel}:
+            self._check_speed(instance, travel, times)
+        if instance.speed or travel not in TIME_UNITS:
+            travel = None
         known = {what: unit for what, unit in ({"travel": travel} | times).items() if unit}
         if len(set(known.values())) > 1:
             mix = " and ".join(f"{what} in {unit}" for what, unit in known.items())
             self.warnings.append(f"{mix} are taken as they are; give them in one unit")
+
+    def _check_speed(self, instance: Problem, travel: str, times: dict[str, str | None]) -> None:
+        """Warn unless a likely speed turns this unit of distance into that of the times."""
+        stated = [unit for unit in times.values() if unit in TIME_UNITS]
+        unit = stated[-1] if stated else "minutes"  # opening hours come last, and may be a clock's
+        an_hour = f"{5 / _KM[travel]:.0f}"
+        on_foot = f"{an_hour} {travel} an hour"
+        if unit != "hours":
+            on_foot = f"{an_hour}/{_AN_HOUR[unit]} {travel} a {unit.removesuffix('s')}"
+        if not stated and "visits" in times and instance.service_times.max() < 10:
+            on_foot += f" if the times are minutes, and speed={an_hour} if they are hours"
+        km_an_hour = (instance.speed or 0) * _KM[travel] * _AN_HOUR[unit]
+        if not instance.speed:
+            self.warnings.append(
+                f"travel is in {travel}, and the {' and '.join(times)} count as {travel} too; pass "
+                f"speed= (--speed) to turn distance into time: on foot, speed={on_foot}"
+            )
+        elif stated and not 2 <= km_an_hour <= 200:
+            self.warnings.append(
+                f"times are in {unit}, so this speed is {km_an_hour:.3g} km an hour; on foot, "
+                f"speed={on_foot}"
+            )
 
     def lines(self) -> list[str]:
         """All but the warnings."""

@@ -4,11 +4,9 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
 from toplib.core import validate
-from toplib.formats import hours, places, roles
-from toplib.formats.sheets import UNSTORED, Row, Sheet, as_text, counts_up, is_number, spell
+from toplib.formats import _advice, hours, places, roles
+from toplib.formats.sheets import UNSTORED, Row, Sheet, as_text, counts_up, is_number
 from toplib.formats.text import FormatError
 
 # The kinds of a table's columns (# counts up, N a number, T text, P a place, A and O an angle
@@ -66,9 +64,6 @@ def with_header(sheet: Sheet, listed: list[str | None] | None) -> Sheet | None:
             return None
         listed = list(_PLAIN[kinds].split())
         account.notes.append("there is no header, so the columns are numbered; columns= sets roles")
-        if "x" in listed and _like_degrees(rows, listed.index("x")):
-            way = [{"x": "lat", "y": "lon"}.get(role or "", role) for role in listed]
-            account.warnings.append(f"x and y look like degrees; if they are, pass columns={way}")
     elif len(listed) != width and len(listed) not in (len(row.cells) for row in [*top, *rows]):
         return None
     for row in titles:
@@ -83,7 +78,7 @@ def with_header(sheet: Sheet, listed: list[str | None] | None) -> Sheet | None:
 
 
 def refusal(candidates: list[Sheet], source: str, cause: str) -> FormatError:
-    """The error for cells that make no table, with the `columns=` that would most likely do."""
+    """The error for cells that make no table, with the keywords that would do."""
     bodies = [(sheet, rows) for sheet in candidates if (rows := _top_and_body(sheet)[1])]
     if not bodies:
         first = next((sheet.rows[0] for sheet in candidates if sheet.rows), Row(1, []))
@@ -91,17 +86,12 @@ def refusal(candidates: list[Sheet], source: str, cause: str) -> FormatError:
     sheet, rows = max(bodies, key=lambda body: sum(map(_is_datum, body[1][-1].cells)))
     if sheet.item == "row" and rows[0].number < 0:
         return sheet.error(rows[0], "its header looks like a point; read it with header=None")
-    kinds = _kinds(rows[-20:])[:12]
-    numbers = ["score"] if kinds.count("N") < 2 or "P" in kinds else ["x", "y", "score"]
-    left = {"T": ["name"], "#": ["id"], "N": numbers, "P": ["position"], "A": ["lat"], "O": ["lon"]}
-    guess = [left[kind].pop(0) if left.get(kind) else None for kind in kinds]
+    kinds, above = _kinds(rows), sheet.rows[: len(sheet.rows) - len(rows)]
+    headers = [row for row in above if len(row.cells) >= len(kinds) and not _is_comment(row)]
+    header = headers[-1] if headers and not _numbers_columns(headers[-1]) else None
+    advice = _advice.for_table(sheet, header, rows[:1000], kinds)
     shown = max(sheet.rows[:5], key=lambda row: len(row.cells))
-    return sheet.error(
-        shown,
-        f"found {shown.cells[:8]}, but {cause}. Give each column its role, as in columns={guess} "
-        f"(--columns {','.join(role or '-' for role in guess)}); with a header, x=, y=, lat= or "
-        "lon= name a column. Scores without places need matrix=",
-    )
+    return sheet.error(shown, f"found {shown.cells[:8]}, but {cause}. {advice}")
 
 
 def _is_datum(cell: Any) -> bool:
@@ -149,11 +139,3 @@ def _top_and_body(sheet: Sheet) -> tuple[list[Row], list[Row]]:
 
 def _repeats(rows: list[Row]) -> bool:
     return bool({row.cell(0) for row in rows} & {row.cell(1) for row in rows})
-
-
-def _like_degrees(rows: list[Row], x: int) -> bool:
-    """Whether the points lie close together far from the origin, as places in one region do."""
-    cells = [as_text(row.cell(i)).replace(",", ".") for row in rows for i in (x, x + 1)]
-    values = np.array([spell(cell, ".") for cell in cells], dtype=float).reshape(-1, 2)
-    size, span = np.abs(values).max(), np.ptp(values, axis=0).max()
-    return bool(3 * span < size <= 180 and (values % 1).astype(bool).mean() > 0.5)

@@ -1,18 +1,24 @@
 """Cells that state the rules of a trip: opening hours, clock times, and yes or no."""
 
 import re
+from contextlib import suppress
+from datetime import datetime, timedelta
 from typing import Any
 
 import numpy as np
 
 from toplib.core.validate import Array
 from toplib.formats.sheets import Row, Sheet, as_text
+from toplib.formats.text import FormatError
 
 DAY = 24 * 60
 Cell = tuple[Row, str, Any]  # with its row and its column's name
 _CLOCK = re.compile(
-    r"(?:(\d) days?, )?(\d\d?)(?:[:h]([0-5]\d)(?::([0-5]\d))?)?\s*(?:([ap])\.?m\.?|h)?", re.I
+    r"(?:(\d) days?,? )?(\d\d?)(?:[:h]([0-5]\d)(?::([0-5]\d)(?:\.\d+)?)?)?\s*(?:([ap])\.?m\.?|h)?",
+    re.I,
 )
+_DATE = re.compile(r"^\d{4}-\d\d-\d\d[ T]")
+_ALL_DAY = re.compile(r"(open )?(24 ?(/ ?7|h|hrs|hours)|all day)|always( open)?|00?[-–]24", re.I)
 _SPAN = re.compile(
     r"(?:(\d+) days?,? )?(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?(?: ?h)?|"
     r"()(?:(\d+(?:[.,]\d\d?)?) ?h(?:ours?|rs?)? ?)?(?:(\d+(?:[.,]\d\d?)?) ?(?:min\w*\.?)?)?()",
@@ -53,7 +59,9 @@ def rules(sheet: Sheet, cells: dict[str, list[Cell]], decimal: str | None) -> di
         blank = [(row, "", "") for row, _, _ in either]
         pairs = list(zip(cells.get("open", blank), cells.get("close", blank)))
     if pairs:
-        fields["time_windows"], fields["on_clock"] = windows(sheet, pairs, decimal)
+        times, on_clock = windows(sheet, pairs, decimal)
+        fields["time_windows"] = times if on_clock else np.nan_to_num(times, posinf=np.inf)
+        fields["on_clock"] = on_clock
     return fields
 
 
@@ -69,8 +77,10 @@ def flags(sheet: Sheet, cells: list[Cell]) -> list[int]:
 def halves(sheet: Sheet, cells: list[Cell]) -> list[tuple[Cell, Cell]]:
     """The two times of each cell such as 09:00-17:00."""
     pairs = []
+    on_clock = any(re.search(r"\d[:h]\d.*[-–—t]|[ap]m", as_text(cell)) for _, _, cell in cells)
     for row, column, cell in cells:
-        parts = re.split(r"\s*(?:[-–—]|\bto\b)\s*", as_text(cell) or "-")
+        span = "-" if on_clock and _ALL_DAY.fullmatch(as_text(cell)) else as_text(cell)
+        parts = re.split(r"\s*(?:[-–—]|\bto\b)\s*", span or "-")
         if len(parts) != 2:
             cause = f"column {column!r} holds {cell!r}; write one span of time, as in 09:00-17:00"
             raise sheet.error(
@@ -89,34 +99,58 @@ def windows(
     """
     cells = [cell for pair in pairs for cell in pair]
     given = [i for i, cell in enumerate(cells) if cell[2] not in _NEVER]
-    clock = [minutes(cells[i][2]) for i in given]
-    on_clock, times = any(time is not None for time in clock), np.tile([np.nan, np.inf], len(pairs))
-    for row, column, cell in (
-        cells[i] for i, time in zip(given, clock) if on_clock and time is None
-    ):
-        raise sheet.error(row, f"column {column!r} holds {cell!r} among clock times such as 09:30")
-    times[given] = clock if on_clock else sheet.numbers([cells[i] for i in given], decimal)
+    times, filled = np.tile([np.nan, np.inf], len(pairs)), [cells[i] for i in given]
+    on_clock = any(minutes(_DATE.sub("", as_text(cell))) is not None for _, _, cell in filled)
+    times[given] = _clock_times(sheet, filled) if on_clock else sheet.numbers(filled, decimal)
+    if not on_clock and (times[given] <= 1).all() and (times[given] % 1).any():
+        on_clock = "clock" in sheet.supplied
+        if on_clock:
+            times = np.round(times * DAY)
+        else:
+            sheet.account.warnings.append(
+                "the opening hours look like fractions of a day; if they are, pass time_zero= or "
+                "give tmax as a clock time"
+            )
     times = times.reshape(-1, 2)
-    times[:, 1] += DAY * on_clock * (times[:, 1] < times[:, 0])  # open past midnight
+    if on_clock:  # a closing at midnight, or before the opening, is the next day's
+        times[(times[:, 1] == 0) | (times[:, 1] < times[:, 0]), 1] += DAY
     for i in np.flatnonzero((times[:, 1] < times[:, 0]) | (times < 0).any(axis=1)):
         cause = f"it opens at {times[i, 0]:g} and closes at {times[i, 1]:g}"
         raise sheet.error(pairs[i][0][0], f"{cause}; times must not be negative or run backwards")
     return times, on_clock
 
 
+def _clock_times(sheet: Sheet, cells: list[Cell]) -> list[float]:
+    """Minutes from midnight. A workbook may hold a fraction of a day, or put a date first."""
+    times, dates = [], []
+    for row, column, cell in cells:
+        is_fraction = isinstance(cell, float) and 0 <= cell <= 1
+        time = round(cell * DAY) if is_fraction else minutes(_DATE.sub("", as_text(cell)))
+        if time is None:
+            cause = f"column {column!r} holds {cell!r} among clock times such as 09:30"
+            raise sheet.error(row, cause)
+        times.append(time)
+        if _DATE.match(as_text(cell)) and cell > "1905":  # earlier, it is a workbook's day 0 or 1
+            with suppress(ValueError):
+                dates.append(datetime.fromisoformat(cell))
+    if dates and max(dates) - min(dates) > timedelta(days=1):
+        cause = f"the hours run from {min(dates)} to {max(dates)}, which is over a day"
+        raise FormatError(sheet.source, f"{cause}; give them as minutes after routes leave")
+    return times
+
+
 def from_time_zero(times: Array, time_zero: str | None, starts: list[int]) -> tuple[Array, float]:
-    """Clock times as minutes after time 0, and that time's minutes from midnight.
+    """Each place's next window as minutes after time 0, and that time's minutes from midnight.
 
     Unless given, it is when the start opens, or if that is blank the earliest opening of all.
+    Hours that name a later day, as 33:00 does, or that last over a day, do not come round.
     """
     openings = [opens for opens in (times[starts, 0], times[:, 0]) if not np.isnan(opens).all()]
-    zero = (
-        minutes(time_zero)
-        if time_zero is not None
-        else np.nanmin(openings[0])
-        if openings
-        else None
-    )
+    zero = np.nanmin(openings[0]) if openings and time_zero is None else minutes(time_zero)
     if zero is None:
         raise ValueError(f"time_zero must be a clock time such as '09:00', not {time_zero!r}")
-    return np.nan_to_num(times - zero, posinf=np.inf).clip(min=0), float(zero)
+    opens, closes = np.nan_to_num(times, posinf=np.inf).T
+    since_yesterday = (closes > zero + DAY) & (opens <= DAY) & (closes - opens <= DAY)
+    days = np.select([closes < zero, since_yesterday], [1, -1])
+    shifted = times - zero + DAY * days[:, None]
+    return np.nan_to_num(shifted, posinf=np.inf).clip(min=0), float(zero)

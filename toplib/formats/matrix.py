@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from toplib.core.validate import Array
-from toplib.formats import hours, points, roles
+from toplib.formats import _advice, hours, points, roles
 from toplib.formats.points import BLANK
 from toplib.formats.roles import Columns, matches
 from toplib.formats.sheets import UNSTORED, Row, Sheet, as_text, counts_up, is_number
@@ -124,6 +124,7 @@ def _square(rows: list[Row]) -> list[Row]:
 def parse(sheet: Sheet, at: int, chosen: Columns, decimal: str | None) -> dict[str, Any]:
     """An instance's arguments. Beside named columns there may be those of any table of points."""
     first, below = _completed(sheet.rows[at], sheet.rows[at + 1 :])
+    first = _without_zero_corner(sheet, first, below)
     if (own := label_column(first, below)) is not None:
         (rows, labels), rest = _named(sheet, first, below, own)
     else:
@@ -148,6 +149,26 @@ def parse(sheet: Sheet, at: int, chosen: Columns, decimal: str | None) -> dict[s
         _take_unit(sheet, title.cells[-1])
     names = {"names": labels} if labels and not counts_up(labels, (0,)) else {}
     return fields | names | {"matrix": _times(sheet, rows, labels, decimal), "labels": labels}
+
+
+def _without_zero_corner(sheet: Sheet, first: Row, below: list[Row]) -> Row:
+    """The first row, with a blank for the 0 in its corner if it numbers the points.
+
+    0, 1, 2, 3 may be times too, as of points on a line, if no other time breaks a triangle.
+    """
+    top, side = [fold(cell) for cell in first.cells[1:]], [fold(row.cell(0)) for row in below]
+    numbered = len(top) > 2 and sorted(top) == sorted(side) and counts_up(top, None)
+    if not numbered or not _is_time(first.cells[0]):
+        return first
+    cells = _advice.numbers([first, *below], range(len(first.cells)))
+    labels = cells[0, 1:]
+    if labels[0] <= 1 and (np.abs(cells[1:, 1:] - cells[1:, :1]) <= labels).all():
+        doubt = "are read as times; if they number the points, leave the corner blank"
+        sheet.account.warnings.append(f"the first row and column {doubt}")
+        return first
+    said = sheet.account.warnings if labels[0] == 1 else sheet.account.notes
+    said.append("the first row and column number the points; if they are times, add a row of names")
+    return Row(first.number, ["", *first.cells[1:]])
 
 
 def _named(sheet: Sheet, header: Row, below: list[Row], own: int) -> tuple[Grid, Row]:

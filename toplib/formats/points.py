@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from toplib.formats import hours, places, roles
+from toplib.core.validate import Array
+from toplib.formats import _advice, hours, places, roles
 from toplib.formats.roles import HEADERS as HEADERS
 from toplib.formats.roles import Columns, matches
 from toplib.formats.sheets import UNSTORED, Row, Sheet, as_text, counts_up, is_number
@@ -96,7 +97,29 @@ def parse(sheet: Sheet, at: int, chosen: Columns, decimal: str | None) -> dict[s
     for row in sheet.rows[:at]:
         if spots and all(is_number(row.cell(i)) for i in spots):
             raise sheet.error(row, "this looks like a point, but it is above the header")
-    return read_table(sheet, header, rows, columns, chosen, decimal)
+    fields = read_table(sheet, header, rows, columns, chosen, decimal)
+    settled = {"matrix", "metric"} & {*sheet.supplied} or (chosen.get("x") and not sheet.given)
+    if "x" in sheet.account.columns and not settled:
+        _doubt_plane(sheet, header, columns, fields["coords"])
+    return fields
+
+
+def _doubt_plane(sheet: Sheet, header: Row, columns: dict[str, int], coords: Array) -> None:
+    """Warn if x and y look like degrees. Bare numbers have the latitude first, as a rule."""
+    unit = sheet.account.units.get("travel")
+    if unit != "degrees" and (unit or not _advice.like_degrees(coords)):
+        return
+    beyond_poles = np.abs(coords).max(axis=0) > 90
+    x_is_lat = beyond_poles[1] or (sheet.given and not beyond_poles[0])
+    role_of = {"x": "lat", "y": "lon"} if x_is_lat else {"x": "lon", "y": "lat"}
+    way = ", ".join(f"{role}={sheet.account.columns[axis]!r}" for axis, role in role_of.items())
+    if sheet.given:
+        found = {role_of.get(role, role): i for role, i in columns.items()}
+        way = _advice.as_columns(found, len(header.cells))
+    sheet.account.warnings.append(
+        f"x and y look like degrees, but are read as a plane; if they are, pass {way}; "
+        f"{_advice.SWAP}"
+    )
 
 
 def assign(sheet: Sheet, header: Row, rows: list[Row], chosen: Columns) -> dict[str, int]:
@@ -126,7 +149,9 @@ def assign(sheet: Sheet, header: Row, rows: list[Row], chosen: Columns) -> dict[
 
 def _suits(sheet: Sheet, header: Row, rows: list[Row], i: int, role: str, chosen: Columns) -> bool:
     """Whether a column's cells bear out a header that is not a plain one."""
-    if role in (*chosen, "position", "ids") or roles.level(header.cells[i], role) == roles.PLAIN:
+    label = header.cells[i]
+    plain = roles.level(label, role) == roles.PLAIN and roles.key(label) != "title"
+    if role in (*chosen, "position", "ids") or plain:
         return True
     cells = [row.cell(i) for row in rows]
     if role == "scores" and "tmax" not in sheet.supplied:  # then nothing says that a TOP is meant
@@ -168,7 +193,9 @@ def read_table(
         fields["coords"] = np.column_stack([fields.pop(role) for role in pair])
         fields["metric"] = "great_circle" if "lat" in pair else "euclidean"
     for what, role in (("travel", "x"), ("visits", "service_times"), ("opening hours", "close")):
-        if unit := roles.unit(account.columns.get(role, "")):
+        label = account.columns.get(role, "")
+        in_hours = role == "service_times" and "hours" in roles.words(label)  # as in hours_needed
+        if unit := "hours" if in_hours else roles.unit(label):
             account.units.setdefault(
                 what, "minutes" if (unit, role) == ("metres", "service_times") else unit
             )

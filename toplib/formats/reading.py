@@ -8,10 +8,13 @@ import numpy as np
 
 from toplib.core import validate
 from toplib.core.problems import MTSP, TOP, Problem
-from toplib.formats import chao, headless, hours, sources, tables, toptw, tsplib
+from toplib.formats import _shift, chao, headless, hours, roles, sources, tables, toptw, tsplib
 from toplib.formats.account import Account
 from toplib.formats.roles import HEADERS, Columns
+from toplib.formats.sheets import _cell, is_number
 from toplib.formats.text import FormatError
+
+_OF_TRIPS = ("origin", "destination", "travel")
 
 
 def read_quietly(
@@ -28,14 +31,21 @@ def read_quietly(
     named = {k: v for k, v in keywords.items() if k in HEADERS and isinstance(v, str | None)}
     overrides = {key: value for key, value in keywords.items() if key not in named}
     supplied = {key for key, value in overrides.items() if value is not None}
+    if time_zero is not None or hours.minutes(overrides.get("tmax")) is not None:
+        supplied.add("clock")
+    for key in overrides.keys() & {"start", "end", "required"}:
+        overrides[key] = _as_in_a_cell(overrides[key])
     named = dict.fromkeys(overrides.keys() & HEADERS.keys() - {"names"}) | named
     if named.get("time_windows", "") is None:
         named = {"open": None, "close": None} | named
     listed = None if columns is None else headless.column_roles(columns)
+    second_file = not isinstance(overrides.get("matrix"), np.ndarray | list | tuple | None)
+    trips = {role: named.pop(role) for role in _OF_TRIPS if second_file and role in named}
     label, fields, account = _fields(source, named, listed, supplied, sheet, encoding, decimal)
     fields = {k: v for k, v in fields.items() if k not in named or named[k] is not None}
-    if not isinstance(overrides.get("matrix"), np.ndarray | list | tuple | None):
-        _, times, other = _fields(overrides.pop("matrix"), {}, None, (), None, encoding, decimal)
+    if second_file:
+        second = overrides.pop("matrix")
+        _, times, other = _fields(second, trips, None, {"points"}, None, encoding, decimal)
         fields |= tables.join(fields, account, times, other)
     elif "matrix" in supplied:
         account.units.pop("travel", None)
@@ -46,6 +56,10 @@ def read_quietly(
             label, f"it has {aside['size']} points, the matrix {len(fields['matrix'])}"
         )
 
+    if isinstance(fields.get("scores"), int) and fields["scores"] == 1:
+        places = fields["coords"] if fields.get("matrix") is None else fields["matrix"]
+        fields["scores"] = np.ones(len(places))
+
     kind = TOP if "scores" in fields else MTSP
     if kind is TOP and "tmax" not in fields:
         raise FormatError(label, "it has scores, so it is a TOP and needs tmax= (--tmax)")
@@ -54,11 +68,16 @@ def read_quietly(
     ):
         advice = validate.suggestion(key, {*kind.__dataclass_fields__, *HEADERS} - {key})
         if key in TOP.__dataclass_fields__:
-            spare = f", among {account.left_out}" if account.left_out else ""
-            advice = f" No column of scores was found; name one with scores={spare}."
+            advice = _no_scores(account, aside["keys"] or {})
         raise FormatError(label, f"{key!r} does not apply to this {kind.__name__}.{advice}")
     try:
-        instance = kind(**fields | _times(fields, aside["on_clock"], time_zero, account))
+        if aside["on_clock"]:
+            instance: Problem = _shift.on_the_clock(fields, time_zero, account)
+        elif "clock" in supplied:
+            what = "a tmax on the clock" if time_zero is None else "time_zero"
+            raise ValueError(f"{what} needs opening hours that are clock times, such as 09:30")
+        else:
+            instance = kind(**fields)
     except ValueError as error:
         raise FormatError(label, str(error)) from None
     for point, blank in aside["blanks"] or ():
@@ -100,18 +119,20 @@ def _fields(
     return label, parse(sheet, at, {**sheet.given, **named}, decimal), sheet.account
 
 
-def _times(
-    fields: dict[str, Any], on_clock: bool | None, time_zero: str | None, account: Account
-) -> dict[str, Any]:
-    """The windows of a table, and a Tmax on the clock, as times after routes leave."""
-    if not on_clock:
-        if time_zero is not None:
-            raise ValueError("time_zero needs opening hours that are clock times, such as 09:30")
-        own = on_clock is not None
-        return {"time_windows": np.nan_to_num(fields["time_windows"], posinf=np.inf)} if own else {}
-    timeless: dict[str, Any] = fields | {"time_windows": None, "tmax": 0}
-    starts = TOP(**timeless).starts
-    windows, zero = hours.from_time_zero(fields["time_windows"], time_zero, starts)
-    account.time_zero, account.units["opening hours"] = zero / 60, "minutes"
-    last = hours.minutes(fields["tmax"])
-    return {"time_windows": windows} | ({} if last is None else {"tmax": (last - zero) % hours.DAY})
+def _as_in_a_cell(point: Any) -> Any:
+    """A point's name, or a list of them, spelt as the reader spells the file's."""
+    if isinstance(point, list | tuple):
+        return [_as_in_a_cell(each) for each in point]
+    return _cell(point) if isinstance(point, str) else point
+
+
+def _no_scores(account: Account, cells: dict[str, list[str]]) -> str:
+    """The ways to get scores: all equal, or from a column of numbers that is no rule."""
+    numeric = [
+        label
+        for label in account.left_out
+        if label in cells and all(map(is_number, filter(None, cells[label])))
+        if roles.hint(label) in (None, "scores")
+    ]
+    column = f", or name one of {numeric} with scores=" if numeric else ""
+    return f" No column of scores was found; for equal scores pass scores=1{column}."

@@ -35,8 +35,8 @@ HEADERS = {
     "required": "required, mandatory, must, mustvisit, compulsory, obligatorio, obligatoria, "
     "obrigatorio, obrigatoria",
     "position": "coordinate, coord, latlon, latlng, latlong, lonlat, lnglat, geometry, wkt, xy",
-    "names": "name, nombre, nome, label, place, lugar, local, stop, parada, site, sitio, location, "
-    "point, punto, ponto, customer, cliente, city, ciudad, cidade, town",
+    "names": "name, nombre, nome, label, place, lugar, local, stop, parada, site, sitio, title, "
+    "location, point, punto, ponto, customer, cliente, city, ciudad, cidade, town",
     "ids": "id, code, codigo, key, node, index, number, no, nr, num",
     "origin": "from, i, origin, source, src, de, desde, origen, origem, von, origine, da, van",
     "destination": "to, j, destination, target, dest, dst, a, hasta, destino, para, nach, vers, "
@@ -58,7 +58,8 @@ _REWORDED = {
     "lon": "longitudine|(geogra(f|ph)ische)?lae?nge(ngrad)?|lengtegraad|долгота",
     "lat": "latitudine|(geogra(f|ph)ische)?breite(ngrad)?|breedtegraad|широта",
     "scores": "punkte|punktzahl|gewinn|wert|nutzen|belohnung|punteggio|punti|profitto|valeur|"
-    "punten|(interest|reward|prize|visit)(score|value|points)",
+    "punten|(interest|reward|prize|visit|total|overall)(score|value|points)|"
+    "total(prize|profit|reward)|scoretotal",
     "service_times": f"{_VISIT}{_TIME}+|{_TIME}+{_VISIT}|(length|dauer|duree|durata|duur)time|"
     "dauer|duree|durata|duur|(duration|stay|aufenthalt|dwell|duracion|duracao)(time)?|estancia|"
     "time(required|needed|spent)|requiredtime",
@@ -72,7 +73,7 @@ _REWORDED = {
     "pflicht(besuch|stopp)?|obbligatori[oa]|verplicht|obligatorisch|visita(obligatoria|obrigatoria)",
     "position": "coordenadas?|koordinaten?|coordonnees|gps|geom|position|location|posicion|"
     "ubicacion|localizacao|standort|latitudelongitude|longitudelatitude|longlat|point|geolocation",
-    "names": "nom|naam|ort|stadt|ville|lieu|luogo|citta|bezeichnung|title|poi|название",
+    "names": "nom|naam|ort|stadt|ville|lieu|luogo|citta|bezeichnung|poi|название",
     "ids": "fid|uid|nummer|numero|identifier",
     "origin": "(from|origin|source|start)(id|name)?",
     "destination": "(to|destination|target|end)(id|name)?",

@@ -40,7 +40,8 @@ class Sheet:
         separator: Between the cells, if they had one.
         item: What a row's number counts.
         given: The header of each role that the format itself, or `columns=`, fixes.
-        supplied: The arguments that come from elsewhere, such as "matrix".
+        supplied: The arguments that come from elsewhere, such as "matrix". Also "clock" if the
+            caller gave a clock time, and "points" if this is the matrix of another source.
     """
 
     source: str
@@ -147,7 +148,7 @@ def _cell(value: Any) -> Any:
     if isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value):
         return float(value)
     text = "" if value is None else str(value).replace("\u200b", "").strip()
-    return unicodedata.normalize("NFC", text)
+    return unicodedata.normalize("NFC", re.sub("[\xa0\u2007\u202f]", " ", text))
 
 
 def from_text(text: str, source: str) -> Iterator[Sheet]:

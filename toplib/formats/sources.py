@@ -5,7 +5,7 @@ import gzip
 import io
 import re
 import zlib
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -37,6 +37,11 @@ _TEXT = {
     r"<.*<(\w+:)?kml\b|<kml\b": f"a KML map; {_EXPORT}",
     r"<(\?xml|!doctype|html|table)": f"XML or HTML, but not GPX; {_RESAVE}",
 }
+# Other scripts read as Windows-1252: a long run or a whole word of accents, or a sign in a word.
+_GARBLED = re.compile(
+    r"[^\0-\x7f\xa0«»“”„‘’–—…]{4}|\b[À-ÿ]{3}\b|"
+    r"[£¤¥¦¨¬¯±³¶¸¹¼½¾ƒ†‡ˆ‰‹][^\W\d]|[À-ÿ][¤¥¦¨¬¯±¶¸¼½¾]"
+)
 
 
 def content(source: Any) -> tuple[str, bytes]:
@@ -94,7 +99,23 @@ def open_source(
         require_rows(count_rows(text), label)
     if not (lines := split_lines(text, label)):
         raise FormatError(label, "the file is empty")
-    return label, lines, sheets.from_text(text, label)
+    fell_back = not encoding and b"\0" not in data and "\ufffd" in data.decode("utf-8", "replace")
+    candidates = sheets.from_text(text, label)
+    return label, lines, _doubting_code_page(candidates, lines) if fell_back else candidates
+
+
+def _doubting_code_page(
+    candidates: Iterable[sheets.Sheet], lines: list[Line]
+) -> Iterator[sheets.Sheet]:
+    """The sheets of a text that was read as Windows-1252, with a warning if it looks garbled."""
+    odd = next((line for line in lines if _GARBLED.search(line.text)), None)
+    for sheet in candidates:
+        if odd:
+            sheet.account.warnings.append(
+                f"line {odd.number}, {odd.text[:40]!r}, looks garbled as Windows-1252; pass "
+                "encoding=, such as 'cp1251' for Cyrillic, 'gbk' for Chinese or 'cp949' for Korean"
+            )
+        yield sheet
 
 
 def _declared(data: bytes) -> str | None:

@@ -21,7 +21,9 @@ def find(
     for tables in _by_preference(candidates, chosen, listed):
         if len({sheet.source for _, sheet, _ in tables}) > 1:
             titles = " and ".join(s.source.rpartition("sheet ")[2] for _, s, _ in tables)
-            raise FormatError(source, f"sheets {titles} each hold a table; pass sheet= to choose")
+            is_second = "points" in candidates[0].supplied
+            way = "save the matrix in a file of its own" if is_second else "pass sheet= to choose"
+            raise FormatError(source, f"sheets {titles} each hold a table; {way}")
         for parse, sheet, at in tables:
             others = dict.fromkeys(
                 s.source for s in candidates if s.rows and s.source != sheet.source

@@ -86,7 +86,8 @@ def decode(data: bytes, source: str, encoding: str | None = None) -> str:
                 cause = (
                     f"byte {data[error.start]:#x} is damaged in text that is otherwise {candidate}"
                 )
-                raise FormatError(source, cause, line) from None
+                way = "if it is in another code page, pass encoding="
+                raise FormatError(source, f"{cause}; {way}", line) from None
             continue
         if "\0" in text.rstrip("\0"):
             line = text[: text.index("\0")].count("\n") + 1

@@ -1,6 +1,7 @@
 """What Sphinx does to each page: links that were written for the repository get a place to go."""
 
 import posixpath
+import re
 import shutil
 from collections.abc import Iterator
 from html import escape
@@ -51,7 +52,7 @@ def _redirect(app: Any, tree: Any) -> None:
         else:
             target = _publish(app, path)
         named = url.fragment.startswith(("figure-", "table-"))
-        fragment = url.fragment if named else url.fragment.lower()
+        fragment = url.fragment if named else re.sub(r"[^\w-]", "", url.fragment.lower())
         way = target and quote(posixpath.relpath(target, here or "."))
         node["refuri"] = f"{way}#{fragment}" if fragment else way
         node["internal"] = True

@@ -40,7 +40,8 @@ a &= b \\
 
 ## Table 4.1
 
-[Here](#Table-41), [source](../toplib/top), [data](../data/runs.csv), [guide](../docs/guide.md#a-b).
+[Here](#Table-4.1), [source](../toplib/top), [data](../data/runs.csv),
+[guide](../docs/guide.md#a-b).
 
 <details>
 <summary>Answer</summary>

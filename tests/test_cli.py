@@ -128,8 +128,7 @@ def test_installed_outside_the_checkout(tmp_path, no_files, origin):
     assert packages in run(scripts / "python", "-c", "import toplib; print(toplib.__file__)")
     assert "score 180" in run(scripts / "toplib", "solve", "p5.2.e")
     run(scripts / "toplib", "init", "course")
-    assert len(list(tmp_path.glob("course/notebooks/*.ipynb"))) == len(
-        list(ROOT.glob("notebooks/*.ipynb"))
-    )
+    for shelf in ("notebooks/*.ipynb", "notebooks/further/*.ipynb"):
+        assert len(list(tmp_path.glob(f"course/{shelf}"))) == len(list(ROOT.glob(shelf)))
     notebook = "09" if origin == "wheel" else "05"
     assert "written to" in run(scripts / "toplib", "figures", notebook, cwd=tmp_path / "course")

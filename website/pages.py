@@ -4,7 +4,6 @@ import re
 import shutil
 from collections.abc import Iterable
 from html import escape
-from itertools import groupby
 from pathlib import Path, PurePosixPath
 
 import nbformat
@@ -16,7 +15,7 @@ from website.markup import fenced, picture, raw
 
 ARCHIVE = "toplib.zip"
 ASSIGNMENTS, GALLERY = "notebooks/assignments/index", "figures/index"
-LOOK_UP = ["docs/glossary", "docs/references"]
+LOOK_UP = ["docs/teaching", "docs/glossary", "docs/references"]
 _WEEK = re.compile(r"^Assignment (\d+): (.)")
 
 
@@ -31,21 +30,19 @@ def page_name(path: str) -> str:
 def write_pages(root: Path, folder: Path, site: Path) -> None:
     """Write the pages into `folder`, and their pictures and downloads straight into `site`."""
     lessons = sorted(root.glob("notebooks/[0-9]*.ipynb"))
+    further = sorted(root.glob("notebooks/further/*.ipynb"))
     papers = sorted(root.glob("notebooks/papers/*.ipynb"))
     weeks = sorted(root.glob("notebooks/assignments/*.ipynb"))
     if not lessons:
         raise ValueError(f"{root / 'notebooks'} holds no lesson")
-    notebooks = papers + lessons + weeks
+    notebooks = papers + lessons + further + weeks
     names = {path: page_name(path.relative_to(root).as_posix()) for path in notebooks}
     pages, titles = {}, {}
     for path, name in names.items():
-        titles[path], pages[name] = _notebook(path, site / name, path in lessons)
+        titles[path], pages[name] = _notebook(path, site / name)
 
-    topics = {path: titles[path].partition(": ")[0] for path in papers + lessons}
+    topics = {path: titles[path].partition(": ")[0] for path in papers + lessons + further}
     short = {path: f"{topics[path]} </{names[path]}>" for path in topics}
-    chapters = [list(group) for _, group in groupby(lessons, lambda path: path.name[:2])]
-    for first, *deeper in chapters:
-        pages[names[first]] += _contents(short[path] for path in deeper)
     pages[ASSIGNMENTS] = _assignments({path: titles[path] for path in weeks})
     pages[GALLERY] = _gallery(topics, root, site)
 
@@ -58,7 +55,8 @@ def write_pages(root: Path, folder: Path, site: Path) -> None:
     pages["index"] = (
         _way_in(readme)
         + _contents((short[path] for path in papers), "Papers")
-        + _contents((short[first] for first, *_ in chapters), "Lessons")
+        + _contents((short[path] for path in lessons), "Lessons")
+        + _contents((short[path] for path in further), "Further, by choice")
         + _contents([ASSIGNMENTS, GALLERY, *(name for name in LOOK_UP if name in manual)], "Course")
         + _contents((name for name in manual if name not in LOOK_UP), "Manual")
     )
@@ -67,15 +65,17 @@ def write_pages(root: Path, folder: Path, site: Path) -> None:
         (folder / f"{name}.md").write_text(text, "utf-8")
 
 
-def _notebook(path: Path, pictures: Path, numbered: bool) -> tuple[str, str]:
+def _notebook(path: Path, pictures: Path) -> tuple[str, str]:
     """A notebook's title and page. The notebook itself is copied beside its pictures' folder."""
     pictures.mkdir(parents=True)
     shutil.copyfile(path, pictures.parent / path.name)
     heading, _, rest = notebook_markdown(nbformat.read(path, 4), pictures).partition("\n")
     if not heading.startswith("# "):
         raise ValueError(f"{path.name} must begin with its title, as in `# Title`")
-    title = f"{path.name.partition('_')[0]} · {heading[2:]}" if numbered else heading[2:]
-    home = "../" if numbered else "../../"
+    title = heading.removeprefix("# ")
+    if path.name[0].isdigit():
+        title = f"{path.name.partition('_')[0]} · {title}"
+    home = "../" if path.parent.name == "notebooks" else "../../"
     offer = (
         f'<p class="offer"><a class="button" href="{escape(path.name)}" download>'
         "Download the notebook</a> <span>To run it you need "

@@ -2,6 +2,7 @@ import json
 import re
 
 import pytest
+from lesson_runs import CORE, FURTHER
 from support import ROOT, benchmark, data_folder, published
 
 import toplib
@@ -70,7 +71,7 @@ def test_a_users_own_copy_wins_and_stands_for_no_other(no_files, monkeypatch, tm
 def test_the_default_files_cover_the_notebooks():
     words = set(published("two_phase_table4_1").instance)
     words |= set(toplib.load_experiment(ROOT / "data" / "results" / "two_phase_tsp.csv").instance)
-    for path in (ROOT / "notebooks").glob("*.ipynb"):
+    for path in CORE + FURTHER:
         for cell in json.loads(path.read_text("utf-8"))["cells"]:
             code = "".join(cell["source"]) if cell["cell_type"] == "code" else ""
             words |= set(re.findall(r"\w[\w.]*\w", code))

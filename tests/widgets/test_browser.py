@@ -9,13 +9,14 @@ from pathlib import Path
 import nbformat
 import pytest
 from lab import CHROMIUM, Map, jupyterlab
+from lesson_runs import LESSONS
 from support import ROOT
 
 import toplib
 from toplib.course import copy_course
 
 SHOTS = os.environ.get("TOPLIB_SCREENSHOTS")
-NOTEBOOKS = sorted(path.name for path in (ROOT / "notebooks").glob("[0-9]*.ipynb"))
+NOTEBOOKS = [path.relative_to(ROOT / "notebooks").as_posix() for path in LESSONS]
 NAME = "<b>$x$</b>"
 
 
@@ -246,7 +247,7 @@ if SHOTS:
         panels = run_all(tab)
         for number, panel in enumerate(panels):
             panel.evaluate("panel => panel.scrollIntoView({block: 'start'})")
-            tab.page.screenshot(path=Path(SHOTS) / f"{name.split('_')[0]}-{number}.png")
+            tab.page.screenshot(path=Path(SHOTS) / f"{Path(name).name.split('_')[0]}-{number}.png")
         for panel in panels:
             move_a_slider(panel)
         finish(tab)

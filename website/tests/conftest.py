@@ -87,7 +87,7 @@ def write_course(root):
     ]
     books = {
         "01_hard": [new_markdown_cell(PROSE), new_code_cell("'```'", outputs=outputs)],
-        "01b_deeper": [new_markdown_cell("# Deeper: why?")],
+        "further/01b_deeper": [new_markdown_cell("# Deeper: why?")],
         "02_next": [new_markdown_cell("# Next")],
         "assignments/week_1": [new_markdown_cell("# Assignment 1: try")],
         "assignments/worked/week_1": [new_markdown_cell("# Assignment 1: the secret answer")],

@@ -121,9 +121,9 @@ def test_markdown_reads_as_in_jupyter_and_text_stays_text(small, visit, users_te
 
 def test_the_sidebar_follows_the_files_and_links_reach_the_source(small, visit):
     page = visit(small, "notebooks/01_hard.html")
-    chapters = page.locator(".sidebar-tree > ul").first
-    assert chapters.locator("> li > a").all_text_contents() == ["01 · Hard cases", "02 · Next"]
-    assert chapters.locator("li li a").all_text_contents() == ["01b · Deeper"]
+    core, further, *_ = page.locator(".sidebar-tree > ul").all()
+    assert core.locator("a").all_text_contents() == ["01 · Hard cases", "02 · Next"]
+    assert further.locator("a").all_text_contents() == ["01b · Deeper"]
     for link in ("source", "tree.py"):
         page.get_by_role("link", name=link, exact=True).click()
     expect(page.locator("article pre")).to_have_text("depth = 1 < 2")

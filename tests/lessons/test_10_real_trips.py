@@ -1,0 +1,49 @@
+"""Lesson 10: its text agrees with its cells, and it survives being edited."""
+
+from lesson_runs import run, run_edited
+
+STEM = "10_real_trips"
+
+
+def check_the_village(lesson):
+    village, morning, chapel = lesson.village, lesson.morning, lesson.CHAPEL
+    earliest = lesson.earliest_times(village, morning)
+    assert earliest == [0, 12, 60, 112, 158]
+    assert list(lesson.schedule.arrival + lesson.schedule.wait) == earliest
+    assert [round(time) for time in lesson.latest_times(village, morning)] == [18, 30, 68, 120, 180]
+    assert lesson.slow_insertions(village, morning, [chapel]) == [(4, 2)]
+    assert lesson.fast_insertions(village, morning, [chapel]) == [(4, 2)]
+    assert "Chapel 42, Museum 67, Tower 119, Hotel 165" in lesson.printed
+    assert "Chapel 152" in lesson.printed
+
+    longer = lesson.after_answers["longer"]
+    assert lesson.fast_insertions(longer, morning, [chapel]) == []
+    assert lesson.earliest_times(longer, lesson.inserted(morning, chapel, 2))[3:5] == [72, 124]
+    assert lesson.latest_times(village, [0, lesson.MUSEUM, lesson.TOWER, 0])[:3] == [48, 68, 120]
+
+
+def check_the_town(lesson):
+    assert "Palace > Bistro > Castle" in lesson.best.report().split("route 1")[0]
+    assert list(lesson.totals) == [360, 325, 263, 288, 282]
+    assert lesson.says("falls by only 6")
+    first, second = ({lesson.town.names[p] for p in route} for route in lesson.detoured.routes)
+    assert {"Cathedral", "Gallery"} <= first and {"Observatory", "Vineyard"} <= second
+    assert not {"Museum", "Palace"} & (first | second)
+    assert lesson.after_answers["with_mill"].objective == 267 and lesson.says("from 288 to 267")
+    assert lesson.after_answers["by_hour"] == [240, 288, 302, 302]
+    assert lesson.says("240, 288, 302 and 302")
+
+
+def test_the_text_agrees_with_the_cells():
+    lesson = run(STEM)
+    check_the_village(lesson)
+    assert lesson.slow == [stops + 2 for stops in lesson.sizes]
+    assert set(lesson.fast) == {2.25}
+    check_the_town(lesson)
+
+
+def test_it_runs_with_another_tmax_seed_and_fleet():
+    edits = {"tmax=180": "tmax=150", "seed=0": "seed=1", "reporters = 2": "reporters = 3"}
+    lesson = run_edited(STEM, edits)
+    assert lesson.TOWER not in lesson.morning
+    assert len(lesson.best.routes) == 3 and lesson.best.objective > 288

@@ -1,0 +1,32 @@
+"""Lesson 06e: the rounds of cuts, and the two records that its bounds refute."""
+
+import pytest
+from lesson_runs import run
+
+
+def test_the_text_has_the_numbers_of_the_cells():
+    lesson = run("06e_cutting_planes")
+    assert [length for length, _, _ in lesson.rounds] == [27, 31, 33]
+    assert [violated for _, _, violated in lesson.rounds] == [[{4, 5, 6}], [{1, 3, 4, 5, 6}], []]
+    assert "room for 3: both find 34" in lesson.printed
+    assert "cuts added: 3" in lesson.printed and lesson.says("A handful of cuts")
+    first, second = (edges for _, edges, _ in lesson.rounds[:2])
+    average = {edge: (first.get(edge, 0) + second.get(edge, 0)) / 2 for edge in first | second}
+    assert lesson.halfway == average
+    assert lesson.grow(lesson.shops.replace(max_stops=5), lesson.halfway, 4) == {4, 5, 6}
+    assert lesson.short == pytest.approx(1, abs=0.5) and lesson.says("about 1% under")
+
+    stored = lesson.stored
+    assert lesson.quoted["pr76"] == 132_784 and lesson.says("132,784")
+    for name in ("pr76", "pr152"):
+        assert lesson.quoted[name] + 2000 < stored.bound[f"{name}/5"]
+    if lesson.book.at_hand("pr76"):
+        assert lesson.our_bounds[-1] > 132_784
+
+    assert "[317.0, 325.6, 336.0]" in lesson.printed and lesson.says("317.0, 325.6 and 336.0")
+    assert "at least three stops: 34.0" in lesson.printed
+    assert stored.bound["pr76/5"] < 147_000 < stored.objective["pr76/5"]
+
+    steps = len(lesson.watch(11))
+    lesson.after_answers["allowed"] = lambda _, group: len(group) - 1  # an edit: no capacity
+    assert len(lesson.watch(11)) < steps, "the player must run the lesson's own functions"

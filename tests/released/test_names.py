@@ -1,6 +1,7 @@
-"""What release 0.1.0 offered still works: its module paths, names, arguments and pickles.
+"""What the released commits offered still works: module paths, names, arguments and pickles.
 
-names.txt lists each of its modules with the functions and classes that it defined.
+Each commit's names.txt lists its modules. For d4d46d5 they have all their functions and classes,
+and for 493a5be those that it exported, or named in its README, docs or notebooks.
 """
 
 import inspect
@@ -15,15 +16,19 @@ import pytest
 from toplib.aliases import MOVED
 
 HERE = Path(__file__).parent
-LINES = [line.partition(":") for line in (HERE / "names.txt").read_text().splitlines()]
-RELEASED = {module: names.strip().split(", ") if names else [] for module, _, names in LINES}
+RELEASED = {}
+for file in sorted(HERE.glob("*/names.txt")):
+    for line in file.read_text().splitlines():
+        module, _, names = line.partition(":")
+        RELEASED.setdefault(module, []).extend(names.strip().split(", ") if names else [])
 
 
 @pytest.mark.parametrize("module", RELEASED)
 def test_a_released_module_keeps_its_names_and_arguments(module):
+    imported = import_module(module)
     for entry in RELEASED[module]:
         name, call, arguments = entry.removesuffix(")").partition("(")
-        found = reduce(getattr, name.split("."), import_module(module))
+        found = reduce(getattr, name.split("."), imported)
         if call:
             signature = inspect.signature(getattr(found, "py_func", found))
             now = [key for key in signature.parameters if key not in ("self", "cls")]

@@ -2,6 +2,7 @@ import re
 
 import pytest
 from figure_faults import faults
+from matplotlib.colors import to_rgba
 
 import toplib
 from toplib import plots
@@ -89,7 +90,22 @@ def test_a_tree_of_decisions_explains_the_fates_that_it_shows():
     ax = bcp.plot_decisions(nodes, plots.panels()[1])
     boxes = [text.get_text() for text in ax.texts]
     assert boxes == ["#1: root\n≤ 29", "#2: visit A\nplan 27", "#3: skip A\nno plan"]
-    assert "a new best plan" in key_of(ax) and "still open" not in key_of(ax)
+    assert "holds the best plan" in key_of(ax) and "still open" not in key_of(ax)
+
+
+def test_only_the_best_plan_is_blue_and_closed_nodes_are_grey():
+    nodes = {
+        (): (29, "branched"),
+        ("skip A",): (26, "plan"),
+        ("visit A",): (28, "branched"),
+        ("visit A", "visit B"): (27, "plan"),
+        ("visit A", "skip B"): (25, "pruned"),
+    }
+    ax = bcp.plot_decisions(nodes, plots.panels()[1])
+    white, grey, blue = map(to_rgba, ["white", "0.85", plots.line_style(0)["color"]])
+    fills = [text.get_bbox_patch().get_facecolor() for text in ax.texts]
+    assert fills == [white, grey, white, blue, grey]
+    assert [patch.get_facecolor() for patch in ax.get_legend().get_patches()] == [white, grey, blue]
 
 
 def test_a_tree_that_is_too_large_says_how_much_is_drawn():
@@ -103,7 +119,7 @@ def test_the_tree_of_a_run_starts_at_the_bound_of_set_packing():
     result = toplib.solve(TINY, "bcp", cuts=False)
     ax = bcp.plot_branching(result, plots.panels()[1])
     assert ax.texts[0].get_text() == f"root\n≤ {toplib.formulate(TINY, 'set_packing').lp_bound():g}"
-    assert key_of(ax)[:2] == ["split in two", "settled: holds no better plan"]
+    assert key_of(ax)[:2] == ["split in two", "closed: holds no better plan"]
 
 
 def test_a_large_tree_of_a_run_can_be_cut_short():

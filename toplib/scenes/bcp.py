@@ -36,8 +36,8 @@ State = tuple[int, int]  # a minute and a place
 Step = tuple[State, State]
 _FATES = {  # what became of a node: its series, and its words in the key
     "branched": (None, "split in two"),
-    "settled": (0, "settled: holds no better plan"),
-    "plan": (1, "a new best plan"),
+    "settled": (None, "closed: holds no better plan"),
+    "plan": (0, "holds the best plan"),
     "open": (3, "still open"),
 }
 
@@ -273,14 +273,15 @@ def _bend(tail: complex, head: complex, boxes: Sequence[complex]) -> float:
 def plot_decisions(nodes: Mapping[tuple[str, ...], tuple[float, str]], ax: Axes) -> Axes:
     """A branching tree, from each node's decisions to its bound and its fate.
 
-    Nodes come in the order of solving, and are numbered so. A fate is "branched", "settled",
-    "plan" or "open".
+    Nodes come in the order of solving, and are numbered so. A fate is "branched", "plan",
+    "open", or "settled" (also called "pruned"). The best plan is blue, and closed nodes are grey.
     """
     rows = {
         path: (path[:-1] if path else None, f"#{k}: {path[-1] if path else 'root'}", *nodes[path])
         for k, path in enumerate(list(nodes)[:MOST_NODES], start=1)
     }
-    return _plot_nodes(rows, len(nodes), ax)
+    best = max((bound for bound, fate in nodes.values() if fate == "plan"), default=0)
+    return _plot_nodes(rows, len(nodes), ax, best)
 
 
 def plot_branching(result: Result, ax: Axes, most: int = MOST_NODES) -> Axes:
@@ -298,22 +299,32 @@ def plot_branching(result: Result, ax: Axes, most: int = MOST_NODES) -> Axes:
         for node, row in nodes.head(most).iterrows()
     }
     yes_first = sorted(rows.items(), key=lambda each: each[1][1].startswith(("skip ", "not ")))
-    return _plot_nodes(dict(yes_first), len(nodes), ax)
+    return _plot_nodes(dict(yes_first), len(nodes), ax, result.objective)
 
 
-def _plot_nodes(rows: Mapping[Any, tuple[Any, str, float, str]], total: int, ax: Axes) -> Axes:
-    """Draw nodes that are given as their parent, decision, bound and fate."""
-    parents, labels, kinds = {}, {}, {}
+def _plot_nodes(
+    rows: Mapping[Any, tuple[Any, str, float, str]], total: int, ax: Axes, best: float
+) -> Axes:
+    """Draw nodes that are given as their parent, decision, bound and fate. `best` is a score."""
+    parents, labels, fates = {}, {}, {}
     for node, (parent, decision, bound, fate) in rows.items():
         number = f"{round(bound, 1):g}"
         value = "no plan" if bound < 0 else f"plan {bound:g}" if fate == "plan" else f"≤ {number}"
-        parents[node], labels[node], kinds[node] = parent, f"{decision}\n{value}", _FATES[fate][0]
-    plot_tree(parents, labels, kinds, ax)
-    fates = {row[3] for row in rows.values()}
+        closed = fate == "pruned" or (fate == "plan" and bound < best)
+        parents[node] = parent
+        labels[node] = f"{decision}\n{value}"
+        fates[node] = "settled" if closed else fate
+    plot_tree(parents, labels, {node: _FATES[fate][0] for node, fate in fates.items()}, ax)
+    colours = {}
+    for text, fate in zip(ax.texts[-len(fates) :], fates.values()):
+        if box := text.get_bbox_patch():
+            if fate == "settled":
+                box.set_facecolor("0.85")
+            colours[fate] = box.get_facecolor()
     entries: dict[str, Symbol] = {
-        words: Patch(fc="w" if series is None else line_style(series)["color"], ec="0.3", lw=0.6)
-        for fate, (series, words) in _FATES.items()
-        if fate in fates
+        words: Patch(fc=colours[fate], ec="0.3", lw=0.6)
+        for fate, (_, words) in _FATES.items()
+        if fate in colours
     }
     entries["in each box: the decision, and the bound (≤)"] = "none"
     if total > len(rows):

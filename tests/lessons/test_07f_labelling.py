@@ -1,0 +1,34 @@
+from lesson_runs import run
+from pytest import approx
+
+A, B, C, D, F = range(1, 6)
+
+
+def test_the_text_has_the_numbers_of_the_cells():
+    lesson = run("07f_labelling")
+    table = lesson.table
+    assert [table[2][C][0], table[3][B][0], table[5][A][0]] == [5, 2, 10]
+    assert table[7][B] == (12, (0, B, A, B))
+    for line in [
+        "value 30 from SDFE × 0.5, SCFE × 0.5, SCDE × 0.5, SBABE × 0.5",
+        "ours 588.97, toplib 588",
+        "SCDF  time 10  value 15  memory CDF\nSBDF  time 11  value 12  memory BDF\nSDCF  time 12",
+        "['SF', 'SCF', 'SDF', 'SBF', 'SCDF', 'SBDF']\n['SF', 'SCF', 'SCDF']",
+        "Over all 3,140 routes: 512. toplib: 512.",
+    ]:
+        assert line in lesson.printed
+    bargain = lesson.bargain
+    assert bargain.routes[150] > 10 * bargain.entries[150]
+    assert list(bargain["over routes"]) == approx(list(bargain.optimum))
+    assert lesson.says(f"between {lesson.excess.min():.0f}% and {lesson.excess.max():.0f}%")
+    assert len(set(lesson.longest[1:-1])) == 2 and len(lesson.longest) > 30
+    assert lesson.near == {A: {B}, B: {A}, C: {D}, D: {B}, F: {D}}
+    bounds, labels = lesson.bounds, lesson.labels
+    assert bounds[3] > bounds[5] == approx(bounds[17]) and lesson.says("five neighbours give")
+    assert 2 * labels[5] < labels[17] < 3140 / 2
+
+    answers = lesson.after_answers
+    boxes = [(B, 3), (A, 5), (B, 6), (D, 6), (B, 7)]
+    assert [answers["dearer"][t][place][0] for place, t in boxes] == [1, 9, 6, 6, 10]
+    assert lesson.says("at {hasty:g}, under the optimum of {optimum:g}".format(**answers))
+    assert answers["by_ticks"] == [720, 619, 610]

@@ -62,13 +62,15 @@ def tree(top: TOP, variant: str, annotated: bool = False) -> list[Scene]:
     ]
 
 
-def watch(top: TOP, variant: str) -> list[Scene]:
+def watch(top: TOP, variant: str | list[Event]) -> list[Scene]:
     """A search for a player: the tree, and beside it the path on the map and the time that it used.
 
+    `variant` names a kernel, or is the list of events of a search of your own.
     The kinds of scene are "enter", "reject", "record" and "back"; FC's "prune"; and CBJ's "blame"
     (a step back from a culprit) and "jump". The rest of BT's tree is drawn as a ghost.
     """
-    events, places = _events(top, variant), _places(top, _events(top, "bt"))
+    events = variant if isinstance(variant, list) else _events(top, variant)
+    places = _places(top, _events(top, "bt") + events)
     legs = [_legs(top, event) for event in events]
     longest = max(top.tmax, *(_time(top, path) for each in legs for path in each))
     entries: dict[str, Symbol] = {"the path now": _line("enter")}

@@ -33,6 +33,12 @@ def test_an_iteration_rings_what_leaves_and_what_comes_and_shades_the_ruin():
     assert np.flatnonzero(inside).tolist() == [1, 2]
 
 
+def test_every_entry_of_an_iteration_s_key_has_a_symbol():
+    figure, axes = plots.panels(1, 3)
+    key = plots.key(figure, plot_iteration(LAKE, [NORTH, BARE, SOUTH], [1, 2], axes))
+    assert ("None", "None") not in [(s.get_linestyle(), s.get_marker()) for s in key.get_lines()]
+
+
 def test_the_shade_stops_short_of_a_customer_just_outside_the_ruin():
     top, axes = LAKE.replace(coords=[*COORDS[:3], (4, -1.1), *COORDS[4:]]), plots.panels(1, 3)[1]
     plot_iteration(top, [NORTH, BARE, SOUTH], [1, 2], axes)

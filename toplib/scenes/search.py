@@ -56,13 +56,12 @@ def plot_iteration(
         for line in ax.lines if len(before) == 1 else ():  # as with several routes
             if line.get_color() == symbols()["new"]["color"]:
                 line.set_color(line_style(0)["color"])
-    return {
-        "centre": cross,
-        "ruined area": Patch(**shade),
-        "removed or inserted": "ring",
-        "old edge": "ghost",
-        "thick edges are new": "none",
-    }
+    return {"centre": cross, "ruined area": Patch(**shade)} | _change_symbols()
+
+
+def _change_symbols() -> dict[str, Symbol]:
+    new = symbols()["new"] | {"color": line_style(0)["color"]}
+    return {"removed or inserted": "ring", "removed edge (pale)": "ghost", "new edge (thick)": new}
 
 
 def _mark_centre(instance: Problem, centre: int, ax: Axes) -> Symbol:
@@ -161,8 +160,7 @@ def _verdict(it: Iteration) -> tuple[str, str]:
 def _draw_stage(top: TOP, old: Routes, new: Routes, centre: int, ax: Axes) -> None:
     changed = set(itertools.chain(*old)) ^ set(itertools.chain(*new))
     plot_change(top, old, new, ax, sorted(changed), labels=False)
-    entries = {"centre": _mark_centre(top, centre, ax), "removed or inserted": "ring"}
-    key(ax.figure.figure, entries | {"old edge": "ghost", "thick edges are new": "none"})
+    key(ax.figure.figure, {"centre": _mark_centre(top, centre, ax)} | _change_symbols())
 
 
 def _draw_scores(scores: Sequence[float], done: int, ax: Axes) -> None:

@@ -3,18 +3,26 @@
 import copy
 import math
 import os
+import re
 import secrets
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from numbers import Real
+from types import FrameType
 from typing import Any
 
 import numpy as np
 
+from toplib.core.problems import TOP
+
 Rng = np.random.Generator
 Call = Callable[..., Any]
 MOST_STEPS = 3_000_000  # lines of Python in one call; beyond them it is taken never to end
+_OUR_SOLVERS = r"toplib\..*\.(solve|formulate|experiment|list_routes)$"
+# Its one route with a visit takes exactly Tmax, which is so large that `limit` equals it.
+_JUST_FITS = TOP([(0, 0), (3e7, 4e7), (6e7, 0)], [0, 1, 0], vehicles=1, tmax=1e8)
+_AT_THE_LIMIT = "A route that takes exactly `top.limit` fits: look at your > and >=, or < and <=."
 
 
 class Wrong(AssertionError):
@@ -28,10 +36,14 @@ class Check:
     """Runs `trial(call, rng)` on fresh seeds. `case` keeps the arguments of the last call.
 
     TOPLIB_CHECK_SEED fixes the seed, so that a whole class can be marked on the same cases.
+    The student's code may not run a function whose `module.name` matches the pattern `forbidden`.
     """
 
-    def __init__(self, trial: Callable[[Call, Rng], None], count: int = 20) -> None:
+    def __init__(
+        self, trial: Callable[[Call, Rng], None], count: int = 20, forbidden: str | None = None
+    ) -> None:
         self.trial, self.count, self.__doc__ = trial, count, trial.__doc__
+        self._forbidden = forbidden
         self.case: tuple[Any, ...] = ()
 
     def __call__(self, function: Call, seed: int | None = None) -> None:
@@ -58,7 +70,7 @@ class Check:
     def _call(self, function: Call, case: tuple[Any, ...]) -> Any:
         self.case = case
         given = [copy.deepcopy(each) if isinstance(each, list) else each for each in case]
-        with _bounded():
+        with _watched(self._forbidden):
             answer = function(*given)
             answer = list(answer) if isinstance(answer, Iterator) else answer
         for before, after in zip(case, given):
@@ -68,23 +80,34 @@ class Check:
 
 
 @contextmanager
-def _bounded() -> Iterator[None]:
-    steps, previous = 0, sys.gettrace()
+def _watched(forbidden: str | None) -> Iterator[None]:
+    """Stop code that runs too long or enters a forbidden function, under whatever name."""
+    steps = 0
+    complaint = ""
+    previous = sys.gettrace()
 
-    def count(*_: Any) -> Any:
-        nonlocal steps
-        if (steps := steps + 1) > MOST_STEPS:
-            raise Wrong(
-                f"it was stopped after {MOST_STEPS:,} steps. Does a loop never end, "
-                "or does it go on with branches that cannot succeed?"
+    def watch(frame: FrameType, event: str, _: Any) -> Any:
+        nonlocal steps, complaint
+        steps += 1
+        if steps > MOST_STEPS:
+            complaint = (
+                f"it was stopped after {MOST_STEPS:,} steps. Does a loop never end, or does it go "
+                "on with branches that cannot succeed? If the task names a bound, prune with it."
             )
-        return count
+        elif forbidden and event == "call":
+            name = f"{frame.f_globals.get('__name__')}.{frame.f_code.co_name}"
+            if re.match(forbidden, name):
+                complaint = f"it calls a ready-made solver ({name}). Write this one yourself."
+        if complaint:
+            raise Wrong(complaint)
+        return watch
 
-    sys.settrace(count)
+    sys.settrace(watch)
     try:
         yield
     finally:
         sys.settrace(previous)
+        require(not complaint, complaint)  # even if the student's code caught it
 
 
 def require(condition: Any, complaint: str) -> None:

@@ -1,12 +1,24 @@
 """Checks for the first assignment: listing routes when visits take time."""
 
+from functools import partial
 from typing import Any
 
 from toplib.core.checker import route_length
 from toplib.core.network import Network
 from toplib.core.problems import TOP
 from toplib.core.validate import Routes
-from toplib.course.checks.trials import Call, Check, Rng, expect, lists, objective, require
+from toplib.course.checks.trials import (
+    _AT_THE_LIMIT,
+    _JUST_FITS,
+    _OUR_SOLVERS,
+    Call,
+    Check,
+    Rng,
+    expect,
+    lists,
+    objective,
+    require,
+)
 from toplib.runtime.run import Run
 from toplib.solver import solve
 from toplib.top.backtracking.listing import list_routes
@@ -24,7 +36,7 @@ def _routes(top: TOP) -> Routes:
     return [network.to_points(listing.route(i)) for i in range(len(listing))]
 
 
-@Check
+@partial(Check, forbidden=_OUR_SOLVERS)
 def duration(call: Call, rng: Rng) -> None:
     """Travel and service along a route."""
     top = _day(rng, 7)
@@ -38,7 +50,7 @@ def duration(call: Call, rng: Rng) -> None:
     expect(call(top, route), route_length(top, route), hints)
 
 
-@Check
+@partial(Check, forbidden=_OUR_SOLVERS)
 def feasible_routes(call: Call, rng: Rng) -> None:
     """Every route that fits, once each, without trying those that cannot."""
     top = _day(rng, int(rng.integers(5, 15)))
@@ -49,9 +61,12 @@ def feasible_routes(call: Call, rng: Rng) -> None:
     for route in right:
         takes = f"it takes {route_length(top, route):.2f}, and Tmax is {top.tmax}"
         require(route in found, f"{route} is missing: {takes}.")
+    full_day = _JUST_FITS.replace(service_times=[0, 1e8, 0], tmax=2e8)
+    found = lists(call(full_day), "a list of routes")
+    require([0, 1, 2] in found, f"[0, 1, 2] is missing. {_AT_THE_LIMIT}")
 
 
-@Check
+@partial(Check, forbidden=_OUR_SOLVERS)
 def best_pair(call: Call, rng: Rng) -> None:
     """The best two routes of a list that share no customer."""
     top = _day(rng, 9, vehicles=2)

@@ -7,14 +7,25 @@ from typing import Any
 import numpy as np
 
 from toplib.core.checker import check, route_length
-from toplib.course.checks.trials import Call, Check, Rng, lists, numbers, objective, require
+from toplib.course.checks.trials import (
+    _AT_THE_LIMIT,
+    _JUST_FITS,
+    _OUR_SOLVERS,
+    Call,
+    Check,
+    Rng,
+    lists,
+    numbers,
+    objective,
+    require,
+)
 from toplib.datasets import gap, uniform
 from toplib.solver import solve
 
 MOST_GAP = 3.0  # per cent, for the student's own heuristic
 
 
-@Check
+@partial(Check, forbidden=_OUR_SOLVERS)
 def best_insertion(call: Call, rng: Rng) -> None:
     """The insertion that fits and gains most score for its detour."""
     top: Any = uniform(12, int(rng.integers(10**6)))
@@ -41,9 +52,10 @@ def best_insertion(call: Call, rng: Rng) -> None:
     require(answer in rates, f"{answer} makes the route {longer}, which is not within Tmax.")
     gains = f"{answer} gains {rates[answer]:.3g} for each unit of detour, but {best} gains"
     require(rates[answer] >= rates[best] * (1 - 1e-9), f"{gains} {rates[best]:.3g}.")
+    require(call(_JUST_FITS, [0, 2], [1]) is not None, f"it gave None. {_AT_THE_LIMIT}")
 
 
-@Check
+@partial(Check, forbidden=_OUR_SOLVERS)
 def best_exchange(call: Call, rng: Rng) -> None:
     """The best plan in which two customers of different routes have changed places."""
     mtsp = uniform(9, int(rng.integers(10**6)), "mtsp")
@@ -61,7 +73,7 @@ def best_exchange(call: Call, rng: Rng) -> None:
     require(length <= check(mtsp, best) + 1e-9, shorter)
 
 
-@Check
+@partial(Check, forbidden=_OUR_SOLVERS)
 def sweep(call: Call, rng: Rng) -> None:
     """Parts of equal size, met in turn by a ray that goes round anticlockwise."""
     k, first = int(rng.integers(2, 5)), float(rng.integers(360))
@@ -85,7 +97,7 @@ def sweep(call: Call, rng: Rng) -> None:
         )
 
 
-@partial(Check, count=1)
+@partial(Check, count=1, forbidden=_OUR_SOLVERS)
 def heuristic(call: Call, rng: Rng) -> None:
     """Feasible routes on twelve new maps, with a small mean gap."""
     tops = [uniform(20, int(seed), vehicles=2, tmax=110) for seed in rng.integers(10**6, size=12)]

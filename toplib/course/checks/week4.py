@@ -1,4 +1,4 @@
-"""Checks for the fourth assignment: a bound, branching on it, separation, and a model."""
+"""Checks for the fourth assignment: a bound, branching on it, separation, a model, and prices."""
 
 from functools import partial
 from itertools import combinations, pairwise
@@ -6,15 +6,49 @@ from numbers import Real
 from typing import Any
 
 import numpy as np
+from scipy.optimize import linprog
 
 from toplib.core.checker import route_length
-from toplib.course.checks.trials import Call, Check, Rng, expect, lists, objective, require
+from toplib.core.validate import Routes
+from toplib.course.checks.trials import (
+    _OUR_SOLVERS,
+    Call,
+    Check,
+    Rng,
+    expect,
+    lists,
+    numbers,
+    objective,
+    require,
+)
 from toplib.datasets import uniform
 
+_ANY_SOLVER = _OUR_SOLVERS + r"|highspy\.|scipy\.optimize\."
+_Knapsack = tuple[list[int], list[Any], float]  # scores, times and room
+# Each is about the smallest knapsack that shows one mistake, once those above it are ruled out.
+_FRACTIONAL_MISTAKES = [
+    ([6], [6], 4, 4, "Take a part of the visit that does not fit whole."),
+    ([9, 8, 1], [9, 4, 2], 4, 8, "Begin with the visit that scores most for each minute."),
+]
+_WHOLE_MISTAKES = [
+    ([5], [3], 4, 5, "Is the last visit counted, in the bound and in the best score?"),
+    ([5], [4], 4, 5, "A visit that takes exactly the room that is left fits."),
+    ([30, 2], [10, 2], 5, 2, "After a visit that does not fit, go on to the next."),
+    ([3, 10], [2, 10], 11, 10, "Try skipping a visit too, even if it fits."),
+    (
+        [20, 3, 10],
+        [1, 2, 10],
+        12,
+        30,
+        "It leaves a branch too soon: add the score so far to the bound.",
+    ),
+]
 
-def _knapsack(rng: Rng, n: int) -> tuple[list[int], list[int], int]:
-    times = rng.integers(5, 40, n)
-    return rng.integers(1, 60, n).tolist(), times.tolist(), int(times.sum() * rng.uniform(0.2, 1.1))
+
+def _knapsack(rng: Rng, n: int, ticks: int = 1) -> tuple[list[int], list[int], int]:
+    times = rng.integers(5 * ticks, 40 * ticks, n)
+    scores = rng.integers(rng.choice([1, 30]), 60, n)  # like scores defeat a bound that sums them
+    return scores.tolist(), times.tolist(), int(times.sum() * rng.uniform(0.2, 1.1))
 
 
 def _best_whole(scores: list[int], times: list[int], room: int) -> float:
@@ -25,31 +59,40 @@ def _best_whole(scores: list[int], times: list[int], room: int) -> float:
     return float(best[-1])
 
 
-@Check
+def _judge(call: Call, case: _Knapsack, right: float, if_low: str) -> None:
+    answer: Any = call(*case)
+    hint = if_low
+    if isinstance(answer, Real) and float(answer) > right:
+        hint = "Does it take more than fits, a visit twice, or a part where it needs the whole?"
+    expect(answer, right, {f"{hint} The scores, times and room were {case}.": answer})
+
+
+def _rule_out(call: Call, rng: Rng, mistakes: list[Any]) -> None:
+    unit = int(rng.integers(1, 20))  # so that these cases are fresh too
+    for scores, times, room, right, hint in mistakes:
+        _judge(call, ([unit * score for score in scores], times, room), unit * right, hint)
+
+
+@partial(Check, forbidden=_ANY_SOLVER)
 def fractional_bound(call: Call, rng: Rng) -> None:
     """The knapsack's LP relaxation."""
-    from scipy.optimize import linprog
-
+    _rule_out(call, rng, _FRACTIONAL_MISTAKES)
     scores, times, room = case = _knapsack(rng, int(rng.integers(3, 9)))
-    answer, whole = call(*case), _best_whole(*case)
     bound = -linprog(-np.array(scores), [times], [room], bounds=(0, 1)).fun
-    if isinstance(answer, int | float) and answer < whole - 1e-9:
-        require(False, f"{answer:g} is no bound: whole visits can score {whole:g}.")
-    expect(answer, bound, {"That takes only whole visits: take a part of one more.": whole})
+    _judge(call, case, bound, "Go on until the room or the visits run out, and round nothing.")
 
 
-@Check
+@partial(Check, forbidden=_ANY_SOLVER)
 def best_knapsack(call: Call, rng: Rng) -> None:
-    """The knapsack's optimum, on cases too large to try everything."""
-    case = _knapsack(rng, int(rng.choice([5, 8, 26])))
-    answer, best = call(*case), _best_whole(*case)
-    low = "It leaves a branch too soon: does your bound count the score that is already collected?"
-    high = "It takes visits in part, or more than fit."
-    expect(
-        answer,
-        best,
-        {low if answer < best else high: float(answer)} if isinstance(answer, Real) else {},
-    )
+    """The knapsack's optimum, on cases that need the fractional bound."""
+    _rule_out(call, rng, _WHOLE_MISTAKES)
+    hint = "Is the bound that of all undecided visits, in part, and in the room that is left?"
+    small = _knapsack(rng, 6)
+    _judge(call, small, _best_whole(*small), hint)
+    ticks = 1024  # in a minute: too many for a table of all times, and exact as floats
+    scores, times, room = _knapsack(rng, 26, ticks)
+    large = scores, [time / ticks for time in times], room / ticks
+    _judge(call, large, _best_whole(scores, times, room), hint)
 
 
 @Check
@@ -77,12 +120,17 @@ def subtours(call: Call, rng: Rng) -> None:
         require(sorted(loop) in found, f"the subtour {loop} is missing.")
 
 
+def _listed(rng: Rng) -> tuple[Any, Routes]:
+    top = uniform(9, int(rng.integers(10**6)), tmax=1000, vehicles=int(rng.integers(2, 4)))
+    drawn = {tuple(rng.permutation(range(1, 8))[: rng.integers(1, 4)].tolist()) for _ in range(14)}
+    return top, [[0, *stops, 8] for stops in sorted(drawn)]
+
+
 @partial(Check, count=10)
 def within_fuel(call: Call, rng: Rng) -> None:
     """The best choice among listed routes, when the fleet also shares a limit on length."""
-    top: Any = uniform(9, int(rng.integers(10**6)), tmax=1000, vehicles=int(rng.integers(2, 4)))
-    drawn = {tuple(rng.permutation(range(1, 8))[: rng.integers(1, 4)].tolist()) for _ in range(14)}
-    routes, fuel = [[0, *stops, 8] for stops in sorted(drawn)], float(rng.integers(150, 500))
+    top, routes = _listed(rng)
+    fuel = float(rng.integers(150, 500))
     chosen = lists(call(top, routes, fuel), "a list of routes")
     require(all(route in routes for route in chosen), f"{chosen} holds a route that is not listed.")
     score, used = objective(top, chosen), sum(route_length(top, route) for route in chosen)
@@ -92,3 +140,55 @@ def within_fuel(call: Call, rng: Rng) -> None:
         if len(set(stops)) == len(stops) and sum(route_length(top, r) for r in plan) <= fuel:
             better = top.scores[stops].sum()
             require(better <= score, f"it scores {score:g}, but {list(plan)} scores {better:g}.")
+
+
+def _columns(top: Any, routes: Routes) -> tuple[Any, Any]:
+    """The routes' scores, and what each uses of the vehicles, of each customer and of the fuel."""
+    scores = [top.scores[route].sum() for route in routes]
+    uses = [[*np.isin(range(top.n - 1), route), route_length(top, route)] for route in routes]
+    return np.array(scores), np.array(uses)
+
+
+@partial(Check, count=10)
+def fair_prices(call: Call, rng: Rng) -> None:
+    """Any optimal duals of the LP over listed routes, with its row for the fuel."""
+    top, routes = _listed(rng)
+    owned = [top.vehicles, *[1] * len(top.customers), float(rng.integers(150, 500))]
+    prices = numbers(call(top, routes, owned[-1]), "a list of prices")
+    require(
+        len(prices) == top.n, f"return {top.n} prices: a vehicle's, each customer's, the fuel's."
+    )
+    require(min(prices) > -1e-6, f"no price is negative, but one is {min(prices):g}.")
+    scores, uses = _columns(top, routes)
+    for route, profit in zip(routes, scores - uses @ prices):
+        require(
+            profit < 1e-4,
+            f"the prices are not fair: {route} has a reduced profit of {profit:.4g}. "
+            "Are the weights fractions with no upper limit, and the prices in the right order?",
+        )
+    bill = np.dot(owned, prices)
+    least = -linprog(-scores, uses.T, owned).fun
+    require(
+        bill < least + 1e-4,
+        f"the prices are fair, but their bill is {bill:.6g}, and the LP's value only {least:.6g}. "
+        "Has the LP a row for the vehicles, for each customer and for the fuel?",
+    )
+
+
+@Check
+def missing_route(call: Call, rng: Rng) -> None:
+    """The route with the greatest reduced profit, or None if no route is profitable."""
+    top, routes = _listed(rng)
+    scores, uses = _columns(top, routes)
+    prices = [0.0, *rng.random(7) * top.scores[1:-1], rng.uniform(0, 0.15)]
+    # A vehicle's price leaves the best route just profitable or just not, so every term counts.
+    prices[0] = max(0.0, max(scores - uses @ prices) + rng.choice([-1, 1]))
+    profits = scores - uses @ prices
+    best = profits.argmax()
+    answer = call(top, routes, prices)
+    hint = "A route pays for one vehicle, for its customers, and for each unit of its length."
+    if profits[best] < 1e-6:
+        require(answer is None, f"no route is profitable, so return None. {hint}")
+    else:
+        right = f"{routes[best]} has the greatest reduced profit, {profits[best]:.4g}"
+        require(np.array_equal(answer, routes[best]), f"it gave {answer}, but {right}. {hint}")

@@ -145,3 +145,10 @@ def test_an_arrowhead_keeps_off_a_crossing():
     alone = plots.plot_routes(toplib.TOP(points, [0] * 4, 2, 99), [[0, 1]])
     first_head = [next(c for c in each.collections if c.zorder == 2.5) for each in (alone, ax)]
     assert [head.get_offsets()[0, 0] for head in first_head] == pytest.approx([6.5, 5])
+
+
+@pytest.mark.parametrize("scores", [False, True])
+def test_every_entry_of_a_map_s_key_has_a_symbol(scores):
+    figure, _ = plots.panels(1, 1)
+    key = plots.key(figure, plots.map_symbols(toplib.load("old_town"), True, scores))
+    assert "None" not in [line.get_marker() for line in key.get_lines()]

@@ -195,13 +195,17 @@ def map_symbols(
     instance: Problem, unvisited: bool = False, scores: bool = False
 ) -> dict[str, Symbol]:
     """Entries for `key` that explain the marks of an instance's map."""
+    size = mpl.rcParams["lines.markersize"]
     home = "depot" if instance.terminal == instance.start else "start"
     entries: dict[str, Symbol] = {home: "start"}
     entries |= {"end": "end"} if _ends_elsewhere(instance) else {}
     entries |= {"required": "required"} if getattr(instance, "must_visit", []) else {}
     entries |= {"not visited": "point"} if unvisited else {}
-    if isinstance(instance, TOP):
-        entries["scores are in brackets" if scores else "larger dots score more"] = "none"
+    if isinstance(instance, TOP) and scores:
+        brackets = {"ls": "", "marker": "$(n)$", "ms": 2.6 * size, "mew": 0, "color": "k"}
+        entries["scores are in brackets"] = brackets
+    elif isinstance(instance, TOP):
+        entries["larger dots score more"] = symbols()["point"] | {"ms": 1.7 * size}
     return entries
 
 

@@ -15,7 +15,7 @@ from toplib.core.checker import route_length
 from toplib.core.problems import TOP, Problem
 from toplib.core.result import Result
 from toplib.core.validate import Array
-from toplib.plots.keys import Symbol, key
+from toplib.plots.keys import Symbol, key, symbols
 from toplib.plots.labels import annotate, annotate_edge
 from toplib.plots.look import GREY, line_style, literal
 

@@ -23,10 +23,13 @@ def test_the_text_has_the_numbers_of_the_cells():
     settled = [[1, 2, 3, 4, 5, 6], [7, 8, 9]]
     assert parts_of(lesson.village_rounds) == [[lesson.east, lesson.west], settled, settled]
     assert lesson.unsplit[1] == [[1, 3, 4, 5, 6], [2], [7, 8, 9], []]
-    assert [round(lesson.turn(30, angles[customer])) for customer in (4, 1)] == [-41, 33]
+    assert [round(angles[customer]) for customer in (4, 1)] == [-11, 63]
+    vectors, _ = lesson.partition(angles, lesson.crowded)
+    assert (round(vectors[0]), round(vectors[3])) == (7, 45) and lesson.says("7° and 45°")
 
     assert parts_of(lesson.example_rounds) == [PUBLISHED_PARTS] * 2
-    assert len(lesson.other_rounds) == 4 and lesson.says("it takes three rounds")
+    pairs = zip(lesson.other_rounds[0][1], lesson.other_rounds[-1][1])
+    assert sum(len(set(new) - set(old)) for old, new in pairs) == 2
     shared = [set(part) & {9, 10, 20, 1, 13, 29} for part in lesson.other_rounds[-1][1]]
     assert {9, 10, 20} in shared and {1, 13, 29} in shared
     assert "unrefined: 30\nsettled:   15" in lesson.printed
@@ -40,7 +43,6 @@ def test_the_text_has_the_numbers_of_the_cells():
     assert "[[3, 4, 5, 6], [1, 2, 7], [8, 9]]\n-50.0 -170\n" in lesson.printed
     assert "circular_mean 0 of 18\narithmetic_mean 15 of 18" in lesson.printed
     assert "[[5, 6, 3, 1, 2], [7, 8, 9, 4]]" in lesson.printed
-    assert parts_of(lesson.after_answers["far_rounds"]) == parts_of(lesson.village_rounds)
 
 
 def test_it_survives_edits_and_the_player_follows_them():

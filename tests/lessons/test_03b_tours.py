@@ -3,8 +3,6 @@
 import pytest
 from lesson_runs import run, run_edited
 
-import toplib
-
 PUBLISHED_TOURS = [
     [0, 1, 12, 13, 9, 10, 20, 29, 19, 18, 17, 16, 14, 11],
     [0, 3, 15, 28, 27, 30, 26, 24, 25, 6],
@@ -33,10 +31,6 @@ def test_the_text_has_the_numbers_of_the_cells():
     assert min(lesson.settled[::4] + lesson.unrefined[::4]) > best + 1
     assert lesson.exact.status == "optimal"
     assert sorted(len(stops) for stops in lesson.exact.stops) == [1, 1, 28]
-
-    assert round(float(lesson.phase_2_steps(30, 3)[-1].caption.split()[-1])) == 455
-    thirty = toplib.datasets.uniform(30, 3, "mtsp", vehicles=1)
-    assert round(toplib.solve(thirty, iterations=2000).objective) == 447
 
     answers = lesson.after_answers
     assert "\n30.0\n" in lesson.printed

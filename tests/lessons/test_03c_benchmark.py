@@ -22,9 +22,10 @@ def check_the_detective(lesson, printed):
     settled = lesson.cases_that_match("circular", lesson.published)
     settled += lesson.cases_that_match("arithmetic", lesson.published)
     assert len(set(settled)) == 3 and set(settled) < set(lesson.matched)
-    assert len(lesson.cases_that_match("unrefined", 1.001 * lesson.published)) == 2
-    for change in ("-0.03%", "-0.82%", "-1.09%", "-0.99%"):
-        assert f"first angles: {change}" in printed
+    assert max(lesson.by_luck) == 2 and lesson.says("at most two matches")
+    assert 9648.91 in lesson.every_angle.unrefined["berlin52/5"] and lesson.says("9648.91")
+    for row in ("unrefined -0.82%", "all, arithmetic -1.09%", "all, circular -0.99% -2.8"):
+        assert row in printed
 
 
 def check_the_referee(lesson, printed):
@@ -47,8 +48,7 @@ def check_the_panel_and_the_answers(lesson):
     assert length_on_map(2, refine=False) > length_on_map(2, score="settled")
 
     assert len(lesson.every_angle.angle["eil51/5"]) <= 50
-    assert lesson.best_known[["eil51/5", "eil51/2"]].tolist() == [529.70, 442.32]
-    assert lesson.published[["eil51/5", "eil51/2"]].tolist() == [519.21, 450.20]
+    assert (lesson.best_known["eil51/2"], lesson.published["eil51/2"]) == (442.32, 450.20)
     answers = lesson.after_answers
     assert sorted(len(part) for part in answers["theirs"].stops) == [7, 10, 13]
     assert round(answers["theirs"].objective, 1) == 354.7

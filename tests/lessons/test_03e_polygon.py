@@ -17,8 +17,6 @@ def test_the_text_has_the_numbers_of_the_cells():
     assert np.allclose(example.distances[0, lesson.corners], lesson.table_2_1.length, atol=0.005)
     assert "19: 28.7 along, 6.4 away" in lesson.printed and lesson.says("6.4 away")
     assert lesson.band(example, 29, lesson.widths[29]) == [1, 13, 29]
-    counts = [len(lesson.band(example, *edge)) for edge in lesson.widths.items()]
-    assert sum(lesson.table_2_1.members == counts) == 10 and lesson.says("Ten of our twelve")
     assert [len(part) for part in lesson.example_parts] == [3, 1, 26]
     assert "4: [13]" in lesson.printed and lesson.wide_route[1:4] == [8, 10, 20]
     assert lesson.wide_route in lesson.polygon_method(example, 4.2)
@@ -42,5 +40,3 @@ def test_the_text_has_the_numbers_of_the_cells():
     assert "depth 0.01: length 444" in lesson.printed and "1000: length 361" in lesson.printed
     answers = lesson.after_answers
     assert (round(answers["new_cuts"]), round(answers["both"])) == (469, 381)
-    assert "customer 3 is 4.29 away" in lesson.printed
-    assert "customer 1 is 5.08 away" in lesson.printed

@@ -60,11 +60,13 @@ def test_the_text_has_the_numbers_of_the_cells():
     assert rounds[2].master.prices == approx([8, 0, 0, 0, 1, 8])
     assert lesson.final.prices == approx([10, 0, 0, 2, 4, 3])
     assert list(lesson.final.weights.values()) == approx([0.5] * 4)
-    assert "Of 3,728 routes the master holds 21." in lesson.printed
-    assert lesson.bound == approx(520) and lesson.says("the bound of 520")
-    assert lesson.compiled.bound == 520
+    assert len(lesson.columns) == 548 and "Pricing added 5," in lesson.printed
+    assert lesson.bound == approx(520) and lesson.says("bound of 520")
+    assert lesson.says(f"a gap of {lesson.by_arcs / 518 - 1:.0%}")
     assert lesson.best.objective == 518 and lesson.says("the optimum, 518")
-    assert "value 27 from SDFE × 1, SABE × 1" in lesson.printed
+    assert (
+        "value 27 from SDFE × 1, SABE × 1\n    prices: vehicle 10, D 1, pairs 6" in lesson.printed
+    )
 
     answers = lesson.after_answers
     assert answers["greatest"] == 0

@@ -1,6 +1,8 @@
 from lesson_runs import run
 from pytest import approx
 
+import toplib
+
 
 def test_the_text_has_the_numbers_of_the_cells():
     lesson = run("07b_cuts")
@@ -21,7 +23,12 @@ def test_the_text_has_the_numbers_of_the_cells():
         "['SABE', 'SBAE', 'SCDE', 'SCFE', 'SDFE']",
     ]:
         assert line in lesson.printed
+    roomy = lesson.tiny.replace(tmax=20, vehicles=1)
+    stages = lesson.cut_and_price(roomy, lesson.min_cuts(roomy), lesson.best_walk)
+    assert len(stages) == 3 and stages[-1][0].value == approx(29)
+    assert toplib.solve(roomy, "backtracking").objective == 27
     ring = lesson.ring
+    assert set(ring) == {5, 10, 11, 18, 12}
     assert all(map(lesson.linked, ring, ring[1:] + ring[:1]))
     assert lesson.pairs_taken(ring) == approx(2.5)
     assert lesson.reduced_profit(lesson.tiny, (0, 2, 4, 6), lesson.rows, lesson.root.prices) == -3

@@ -11,9 +11,12 @@ def test_the_text_has_the_numbers_of_the_cells():
     assert table[7][B] == (12, (0, B, A, B))
     for line in [
         "value 30 from SDFE × 0.5, SCFE × 0.5, SCDE × 0.5, SBABE × 0.5",
-        "ours 588.97, toplib 588",
-        "SCDF  time 10  value 15  memory CDF\nSBDF  time 11  value 12  memory BDF\nSDCF  time 12",
-        "['SF', 'SCF', 'SDF', 'SBF', 'SCDF', 'SBDF']\n['SF', 'SCF', 'SCDF']",
+        "SAB   time  7  value 10  memory AB",
+        "SCB   time  7  value  7  memory BC",
+        "SCDB  time  8  value 12  memory BCD",
+        "SDCB  time 11  value 12  memory BCD",
+        "['SB', 'SDB', 'SCB', 'SAB', 'SCDB', 'SDAB', 'SCAB']",
+        "['SB', 'SDB', 'SAB', 'SCDB', 'SDAB']",
         "Over all 3,140 routes: 512. toplib: 512.",
     ]:
         assert line in lesson.printed
@@ -21,10 +24,13 @@ def test_the_text_has_the_numbers_of_the_cells():
     assert bargain.routes[150] > 10 * bargain.entries[150]
     assert list(bargain["over routes"]) == approx(list(bargain.optimum))
     assert lesson.says(f"between {lesson.excess.min():.0f}% and {lesson.excess.max():.0f}%")
-    assert len(set(lesson.longest[1:-1])) == 2 and len(lesson.longest) > 30
+    assert len(set(lesson.longest[1:-1])) == 2 and len(lesson.longest) > 43
+    assert lesson.over_walks.weights[lesson.longest] == approx(0.04)
+    assert "SCAB" not in [lesson.spell(label.path) for label in lesson.made]
     assert lesson.near == {A: {B}, B: {A}, C: {D}, D: {B}, F: {D}}
     bounds, labels = lesson.bounds, lesson.labels
-    assert bounds[3] > bounds[5] == approx(bounds[17]) and lesson.says("five neighbours give")
+    assert bounds[3] > bounds[5] == approx(bounds[17]) and lesson.says("five give the same bound")
+    assert max(labels[1], labels[2], labels[3]) <= labels[0] < bargain.entries[130]
     assert 2 * labels[5] < labels[17] < 3140 / 2
 
     answers = lesson.after_answers

@@ -20,10 +20,12 @@ def test_the_text_has_the_numbers_of_the_cells():
     plans = [lesson.built, lesson.greedy, lesson.improved, lesson.found]
     assert [lesson.score(park, plan) for plan in plans] == [145, 165, 185, 200]
     assert lesson.says("165 to our 145") and lesson.says("At 185") and lesson.says("35 short")
-    assert lesson.picks[4].caption == "Draw F from a list of 3"
+    assert "after local search: 165" in lesson.printed
     assert captions(lesson.moves[1:]) == ["Swap F and G", "Add C", "Overwrite F with B"]
     assert [park.label(point) for point in lesson.different] == ["D", "K"]
-    assert min(lesson.raw_scores) < 165 < max(lesson.raw_scores) and 200 in lesson.final_scores
+    assert min(lesson.raw_scores) < 165 < max(lesson.raw_scores)
+    assert (lesson.raw_scores.count(200), lesson.final_scores.count(200)) == (1, 73)
+    assert lesson.says("once in 500 tries, and with local search 73 times")
 
     rows = re.findall(r"greed +(\d+), GRASP +(\d+), best known +(\d+)", lesson.printed)
     assert [int(luck) > int(greed) for greed, luck, _ in rows] == [False, True, True]
@@ -32,6 +34,12 @@ def test_the_text_has_the_numbers_of_the_cells():
     assert "['G', 'C', 'D', 'H', 'B'] D" in lesson.printed
     assert "add_move gains 15\nbest_add_move gains 25" in lesson.printed
     assert "two_opt improves 5 of 60\nshortened improves 0 of 60" in lesson.printed
+
+
+def test_the_routes_stay_empty_where_no_customer_fits():
+    lesson = run_edited("02_grasp", {"tmax=14": "tmax=7", "range(30)": "range(1)"})
+    assert lesson.built == lesson.found == [[0, 10], [0, 10]]
+    assert "nobody to pick" in lesson.printed
 
 
 def test_the_lesson_and_its_player_follow_edits(tmp_path):

@@ -30,7 +30,6 @@ def test_the_text_has_the_numbers_of_the_cells():
     assert steps(lesson.scenes) == steps(lesson.one_walk("park", 1, 78)) == by_hand
     backward = lesson.relinking_path(park, lesson.guide, lesson.walker)
     assert max(score(park, plan) for plan in backward) < 170
-    assert [score(lesson.example, plan) for plan in lesson.example_path] == [65, 55, 70, 80, 70]
     for words in [
         "for comparison: 180",
         "park: in 78 walks, the walker moves in 22 and wins in 1\n",
@@ -39,9 +38,9 @@ def test_the_text_has_the_numbers_of_the_cells():
         "at most 8.7; ours 7.5",
     ]:
         assert words in lesson.printed
-    assert gain(lesson.runs, 354, 3540) < gain(lesson.runs, 1, 10)
+    assert gain(lesson.runs, 100, 3540) < gain(lesson.runs, 1, 10)
     answers = lesson.after_answers
-    assert [score(lesson.example, plan) for plan in answers["back"]] == [70, 80, 65, 75]
+    assert [score(answers["example"], plan) for plan in answers["back"]] == [70, 80, 65, 75]
     assert answers["wins"] == 2 and lesson.says("from 1 to 2")
 
 

@@ -23,11 +23,15 @@ def test_the_text_has_the_numbers_of_the_cells():
 
     on_town, on_grid = lesson.races.values()
     ours = on_town["our annealing"]
-    assert ours.count(2003) == 2 and min(ours) > 0.95 * 2003 and lesson.says("within 5%")
+    assert ours.count(2003) == 2 and lesson.says("from 1779 to 1961")
+    assert "mean 1779" in lesson.printed and "mean 1961" in lesson.printed
+    first_seed = lesson.annealed[0][1]
+    assert first_seed[100] < traces[0][-1] and first_seed[199] > 1900
     assert sum(ours) < sum(on_town["GRASP"])
     assert sum(on_grid["our annealing"]) > sum(on_grid["GRASP"])
     for race, best in [(on_town, 2003), (on_grid, 1340)]:
-        assert max(race["our annealing"]) == min(race["toplib's search"]) == best
+        assert min(race["toplib's search, 20,000"]) == best
+        assert sum(race["toplib's search, 1,000"]) <= sum(race["our annealing"])
 
     answers = lesson.after_answers
     assert len(answers["wins"]) == 12

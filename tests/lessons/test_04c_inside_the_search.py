@@ -10,9 +10,12 @@ def test_the_text_has_the_numbers_of_the_cells():
     assert [round(cost(lake, route), 2) for route in way] == [-38.3, -38.56, -48.3]
     assert lesson.says("−38.56")
     assert min(lesson.gains.values()) < 0 < max(lesson.gains.values())
+    mother, father = (lesson.parents[each] for each in lesson.worst_couple)
+    his = lesson.crossover(mother, father, keep=1)[1]
+    assert [len(route) - len(his) for route in father if set(his) <= set(route)] == [2]
 
     fresh, copies, children, long_chain = lesson.spent.loc["mean"]
-    assert children > 1.03 * fresh and copies - fresh > (children - fresh) / 2
+    assert children > 1.03 * fresh and copies - fresh > 0.9 * (children - fresh)
     assert long_chain > 0.99 * children
 
     effects, lost = lesson.effects, lesson.lost
@@ -21,7 +24,7 @@ def test_the_text_has_the_numbers_of_the_cells():
     assert 0 < effects["from"]["one long chain"] < 0.3 and lost["one long chain"] < 1
     for variant in ("no annealing", "hard Tmax", "length is free"):
         assert effects["from"][variant] < 0 < effects["to"][variant]
-    assert lesson.alone["from"] > 0
+    assert lesson.low > 0 and round(lost["one long chain"], 1) == 0.8
     assert lost["one chain, no annealing"] > lost["one long chain"] + 1
 
     assert "[['s', 'A', 'D', 'e'], ['s', 'B', 'C', 'e']]" in lesson.printed

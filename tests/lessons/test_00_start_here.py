@@ -14,7 +14,7 @@ def test_the_text_has_the_numbers_of_the_cells():
     assert lesson.printed.count(" length ") >= 5 and "16 routes tried" in lesson.printed
     assert "S C A E   length 12.00   score 35" in lesson.printed
     assert lesson.says("Five of the 16 routes fit, and 35 is the best")
-    assert "2.1e+02 years" in lesson.printed and lesson.says("some 200 years")
+    assert "20 sights: 6.6e+18 routes" in lesson.printed and lesson.says("some 200 years")
     assert len(lesson.town.customers) == 13 and lesson.says("13 sights")
     assert (lesson.walks.status, lesson.proven.status) == ("feasible", "optimal")
     assert lesson.walks.objective == lesson.proven.objective == 165

@@ -29,13 +29,17 @@ def test_the_text_has_the_numbers_of_the_cells():
     assert "['SABE', 'SCBE'] score 50" in lesson.printed and lesson.says("collects all 50")
     assert_the_kernels_take_the_same_steps(lesson)
 
-    assert "scores as published: 71\nNumbers of routes as published: 70" in lesson.printed
+    assert "Tmax 15: 30,117 routes" in lesson.printed and 30_117 // 461 == 65
+    assert lesson.says("65 times the routes, and over 4,000 times the pairs")
+
+    assert [holds.sum() for holds in lesson.agreements.values()] == [71, 70, 71]
     nodes, checks = lesson.totals.nodes.unstack(), lesson.totals.checks.unstack()
     assert (nodes.fc < nodes.cbj).all() and (nodes.cbj < nodes.bt).all()
     assert (checks.idxmin(axis="columns") == "fc").all()
     dearer = checks.cbj / checks.bt
     assert dearer.drop("p7").between(2, 4).all() and dearer["p7"] < 1
     assert lesson.says("two to four times as many checks")
+    assert lesson.says(f"spare it {1 - nodes.cbj.p7 / nodes.bt.p7:.0%}")
 
     answers = lesson.after_answers
     assert "10.01 20.0\n10.02 30.0\n10.173 40.0\n10.174 50.0" in lesson.printed

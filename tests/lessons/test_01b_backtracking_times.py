@@ -13,6 +13,14 @@ def test_the_text_has_the_numbers_of_the_cells():
     share = nodes.fc / nodes.bt
     assert share.drop("p7").between(0.35, 0.6).all() and round(share["p7"], 2) == 0.02
 
+    if hasattr(lesson, "thinned"):  # p7 needs its file
+        full, thin = (
+            lesson.list_routes(lesson.Network.of(top), top.limit, lesson.Run(), "bt").counts
+            for top in (lesson.p7, lesson.thinned)
+        )
+        assert lesson.says(f"multiplies the routes by {full['routes'] / thin['routes']:.1f}")
+        assert full["nodes"] > 50 * thin["nodes"] and lesson.says("nodes by over 50")
+
     counts = [lesson.routes_at[tmax] for tmax in (10, 12, 15, 18)]
     assert all(later > 4 * earlier for earlier, later in pairwise(counts))
     assert round(math.comb(counts[0], 4) / 1e9) == 2
@@ -23,7 +31,8 @@ def test_the_text_has_the_numbers_of_the_cells():
 
     assert "41 useful sets give 101,270" in lesson.printed and lesson.says("a hundred thousand")
     assert lesson.five_totals == [40, 50, 50] and lesson.says("We scored 3 pairs of the 21")
-    assert len(lesson.grid_totals) < lesson.result.stats["scored"] < 101_270
+    assert len(lesson.grid_totals) < 101_270 / 10
+    assert 10**4 < lesson.solved[15].stats["scored"] < 10**5 and lesson.says("tens of thousands")
     for result in lesson.solved.values():
         assert result.status == "optimal" and result.stats["scored"] < 10**6
 

@@ -1,8 +1,14 @@
 """The lesson on experiments: its text against its cells."""
 
+from collections import Counter
+from itertools import product
+
 import numpy as np
 import pytest
 from lesson_runs import run, run_edited
+
+from toplib.runtime.rng import random_state
+from toplib.top.grasp.construction import SELECTIONS, Candidates, restrict
 
 
 def check_intervals(lesson):
@@ -45,8 +51,6 @@ def check_the_rules(lesson):
 
 
 def check_tuning(lesson):
-    for line in ("alpha 0.04: mean gap 5.9%", "alpha 0.02: mean gap 7.6%", "chosen: 0.91"):
-        assert line in lesson.printed
     flattery = lesson.on_training.mean() - lesson.on_training[lesson.winner]
     assert lesson.says(f"beats the average seed by {flattery:.1f} points")
     assert abs(lesson.on_held_out.mean() - lesson.on_held_out[lesson.winner]) < 0.05
@@ -55,7 +59,10 @@ def check_tuning(lesson):
     whole = lesson.papers - lesson.optunas
     of_alpha = lesson.by_alpha[0.86] - lesson.by_alpha[0]
     assert lesson.interval(whole)[0] > 0 and of_alpha.mean() > 0.75 * whole.mean()
-    assert of_alpha.filter(like="p5").mean() < 0
+    assert lesson.interval(of_alpha.filter(like="p5"))[1] < 0
+    swept = lesson.book.results("grasp_alpha").instance.unique()
+    low, high = lesson.interval(of_alpha[swept])
+    assert low < 0 < high and not set(swept) & set(lesson.training)
 
 
 def check_the_answers(lesson):
@@ -64,7 +71,11 @@ def check_the_answers(lesson):
     mismatched = answers["mismatched"]
     assert lesson.margin(mismatched) > max(5 * lesson.margin(lesson.gains), mismatched.mean())
     assert answers["unbeaten"] == [0.0625, 0.03125]
-    kept = answers["kept"]
+    kept = {rule: Counter() for rule in SELECTIONS}
+    for rule, seed in product(SELECTIONS, range(1000)):
+        room = Candidates(np.arange(22, dtype=np.uint32), np.zeros(22))  # with both depots
+        room.values[:4] = [2.0, 1.2, 1.1, 1.0]
+        kept[rule][restrict(room, 4, 0.86, SELECTIONS.index(rule), random_state(seed))] += 1
     assert kept["rank"] == {3: 1000} and kept["range"] == {1: 1000}
     assert kept["coin"][4] == pytest.approx(860, abs=30)
 
@@ -80,7 +91,7 @@ def test_the_text_agrees_with_the_cells():
 
 
 def test_it_runs_with_other_scores_and_seeds():
-    edits = {"392, 82]": "392, 96]", "runs=500": "runs=23", "seed=0": "seed=1"}
+    edits = {"392, 82]": "392, 96]", "runs=500": "runs=23", "seed=seed": "seed=seed + 1"}
     lesson = run_edited("02c_experiments", edits)
     assert list(lesson.signed_ranks(lesson.toy_leads)) == [1.5, 3, 4, 5, 6, -1.5]
-    assert "chosen: 0.91" not in lesson.printed
+    assert lesson.five[0] == 1210

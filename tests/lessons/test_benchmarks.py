@@ -15,6 +15,8 @@ def check_the_race(book):
     assert book.duels["losses"][:3].sum() == 0 and p[:3].max() < 1e-9 and p[3] > 0.05
     assert book.chao.index.str[:2].nunique() == 4
     assert book.anytime["search"].max() < book.anytime.drop(columns="search").min().min()
+    assert (book.anytime["GRASP"] < book.anytime["OR-Tools"]).all()
+    assert book.dang["search"].mean() > book.all_dang["search"].mean()
     leads = [book.ahead.filter(like=f"-{size}-").mean() for size in (100, 200, 325, 450)]
     assert leads[0] > 0 and leads == sorted(leads)
 
@@ -22,9 +24,9 @@ def check_the_race(book):
 def check_large_maps(book):
     for problem in ("top", "mtsp"):
         runs = book.sized.loc[[f"{problem} {n}" for n in book.sizes]]
-        assert 100 < runs.seconds.iloc[-1] / runs.seconds.iloc[0] < 300
+        assert 100 < runs.seconds.iloc[-1] / runs.seconds.iloc[0] < 200
         assert runs.peak_mb.max() < 1.5 * runs.peak_mb.min()
-    assert book.large["gap (%)"].max() < 3 and book.says("within 3% of every record")
+    assert book.says(f"within {book.large['gap (%)'].max():.1f}% of every record")
 
 
 def check_time_windows(book):
@@ -36,6 +38,9 @@ def check_time_windows(book):
 
 def check_proofs(book):
     assert book.says(f"settles {book.settled.sum()} of the {len(book.final)}")
+    assert book.says(f"as in {sum(book.final.status == 'infeasible')} of them")
+    early = book.short.loc[book.still.index]
+    assert (early.nodes[early.bound > book.still.root_bound] == 1).all()
     assert book.still.gap.max() < 1 and (book.still.time_limit == 60).all()
     assert (book.final.bound.fillna(0) >= book.final.index.map(book.toplib.best_known)).all()
     in_p5 = book.report.index.str.startswith("p5")

@@ -14,7 +14,7 @@ def test_the_text_holds():
     assert {(sum(each), max(each)) for each in lengths} == set(SEVEN_PLANS)
     assert [result.objective for result in lesson.by_force.values()] == [36, 41, 24]
     assert "optimum in 15 of 15 cases" in lesson.printed
-    assert lesson.cut("ABCDEF", dict(zip("ABCDEF", [3, 3, 3, 1, 1, 1])), 2)[0] == ["A", "B"]
+    assert len(lesson.all_plans(village)) == 16 and lesson.says("The village has 16")
 
     limited = lesson.rules["stop limits"]
     assert (limited.min_stops, limited.max_stops) == (6, 9) and lesson.says("allows 6 to 9")
@@ -33,10 +33,9 @@ def test_the_text_holds():
         assert prices[f"{depot}: longest"]["min-max"] < prices[f"{depot}: longest"][15]
 
     race = lesson.race
-    assert list(race.rank().mean(axis=1)) == [4, 3, 2, 1]
-    behind = race.loc["tour, balanced"] / race.loc["sectors, balanced"] - 1
-    assert list(round(100 * behind)) == [12, 8]
-    assert lesson.says("12% longer") and lesson.says("8% among the towns")
+    behind = race.loc["patches"] / race.loc["sectors"] - 1
+    assert list(round(100 * behind)) == [2, 16]
+    assert lesson.says("differ by 2%") and lesson.says("16% longer")
 
     answers = lesson.after_answers
     assert lesson.length(village, [0, 1, 3, 2, 0]) == 23
@@ -51,7 +50,7 @@ def test_it_survives_other_seeds_and_fleets():
         "vehicles=2": "vehicles=3",
         "seed=0": "seed=1",
         'seed=3, problem="mtsp", vehicles=4': 'seed=4, problem="mtsp", vehicles=3',
-        "generate(2000": "generate(200",  # this edit and the next save time
+        "uniform(2000": "uniform(200",  # this edit and the next save time
         "60_000": "1000",
     }
     lesson = run_edited("05_balance", edits)

@@ -12,6 +12,8 @@ def test_the_text_has_the_numbers_of_the_cells():
     assert list(lesson.choice_tree.values()) == [58, 57, None, 51, 56, 54, None, 34, 50]
     assert lesson.best_choice == 51 and lesson.says("from 58 to 51")
     assert lesson.fates(lesson.choice_tree)[1] == ("museum ≥ 1", "castle ≤ 0")
+    splits = lesson.fractions(lesson.choice, lesson.y, lesson.choice_tree)
+    assert "".join(splits.values()).split()[2::3] == ["0.667", "0.75", "0.667", "0.75"]
     assert "HiGHS goes to ['museum', 'tower']" in lesson.printed
 
     answers = lesson.after_answers

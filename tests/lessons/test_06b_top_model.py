@@ -22,7 +22,7 @@ def test_the_text_has_the_numbers_of_the_cells():
     assert outcome(lesson, lesson.hamlet.replace(tmax=13), 3) == (45, "A real route")
     assert "S A B E\n" in lesson.printed and "S C D E\n" in lesson.printed
     assert all(ours == theirs == listed for *_, ours, theirs, listed in lesson.rows)
-    assert lesson.rows[1][:4] == ("hamlet", 1, 14, 45) and lesson.says("The second line")
+    assert lesson.rows[1][:4] == ("hamlet", 1, 14, 45) and lesson.says("would claim 50")
     assert "town: optimum 165.0 and bound 206.1" in lesson.printed and lesson.says("25% too high")
     assert "hamlet: optimum 45.0 and bound 75.0" in lesson.printed and lesson.says("67%")
     x, _ = lesson.fleet[0]

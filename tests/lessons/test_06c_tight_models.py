@@ -24,6 +24,11 @@ def check_the_race(lesson):
     runs = lesson.runs
     closed = (runs.bound == runs.objective).unstack()
     assert list(closed.columns[~closed.loc["old_town"]]) == ["time_indexed"]
+    town = runs.loc["old_town"]
+    assert (town.bound == 165).all() and town.objective["time_indexed"] == 160
+    assert dict(town.nsmallest(2, "seconds").nodes) == {"set_packing": 1, "time_indexed": 1}
+    edge, arc = runs.loc["p5.2.e", "edge"], runs.loc["p5.2.e", "arc"]
+    assert edge.bound < arc.bound <= arc.lp_bound < edge.lp_bound
     largest = runs.variables["p5.2.e"].nlargest(2).index
     assert set(closed.columns[closed.loc["p5.2.e"]]) == set(largest)
     assert set(largest) == set(runs.lp_bound["p5.2.e"].nsmallest(2).index)
@@ -42,7 +47,6 @@ def test_the_text_has_the_numbers_of_the_cells():
     check_the_race(lesson)
     saved = 1 - lesson.tightened.nodes.sum() / lesson.plain.nodes.sum()
     assert saved == pytest.approx(0.7, abs=0.05) and lesson.says("about seven nodes in ten")
-    assert "80 steps: the optimum is at least 165 and at most 165" in lesson.printed
     excess = lesson.excess
     assert (excess.loc[["compact", "edge", "arc"]] >= 20).to_numpy().mean() > 0.5
     assert excess.loc["time_indexed"].mean() < excess.loc["arc"].mean() / 2

@@ -21,7 +21,7 @@ def check_the_valley(lesson):
     assert lesson.ellipsoid([p, p], 4) == lesson.neighbours[2]
 
 
-def check_that_the_optimum_needs_both_parents(lesson):
+def check_that_the_optimum_takes_after_both_parents(lesson):
     p, q, child = lesson.P, lesson.Q, lesson.children[1]
     assert [route for route in lesson.ROUTES if lesson.score(route) >= 125] == [child]
     assert lesson.score(child) == 125 and lesson.says("the optimum, 125")
@@ -44,19 +44,26 @@ def check_the_field(lesson):
         assert lesson.visited(child) & lesson.visited(one) - lesson.visited(other)
     alone = lesson.found["k-opt of the better parent"]
     assert alone[3].objective < alone[4].objective == optimum
-    assert max(map(lesson.work, alone[:4])) > 2 * lesson.work(lesson.whole)
+    whole = lesson.work(lesson.whole)
+    assert min(map(lesson.work, alone[1:3])) > 2 * whole
+    assert all(0.5 < lesson.work(run) / whole < 1.5 for run in lesson.found["ellipsoid of both"])
+    assert alone[2].objective < (lesson.better.objective + optimum) / 2
 
 
 def check_the_breeding(lesson):
     origins = [each.origin for each in lesson.history]
     assert (origins.count("crossover"), origins.count("mutation")) == (2, 1)
     bests = [each.population[0].objective for each in lesson.history]
-    assert origins[bests.index(lesson.whole.objective)] == "crossover"
+    lucky = bests.index(lesson.whole.objective)
+    assert origins[lucky] == "crossover" and origins[:lucky].count("crossover") == 1
+    founders = {id(member) for member in lesson.history[0].population}
+    assert {id(parent) for parent in lesson.history[lucky].parents} <= founders
     clones = lesson.after_answers["clones"]
     assert all(lesson.visited(clone) == lesson.visited(clones[0]) for clone in clones)
 
     runs = lesson.runs.query("method == 'evolutionary'").set_index("instance")
     assert len(runs) == 6 and (runs.status == "optimal").sum() == 3
+    assert (runs.generations[runs.status == "optimal"] == 0).all()
     bred = lesson.rivals[runs.status != "optimal"]
     assert (bred.objective.search >= bred.objective.evolutionary).all()
     assert (10 * bred.seconds.search < bred.seconds.evolutionary).all()
@@ -65,7 +72,7 @@ def check_the_breeding(lesson):
 def test_the_text_agrees_with_the_cells():
     lesson = run(STEM)
     check_the_valley(lesson)
-    check_that_the_optimum_needs_both_parents(lesson)
+    check_that_the_optimum_takes_after_both_parents(lesson)
     check_the_field(lesson)
     check_the_breeding(lesson)
 

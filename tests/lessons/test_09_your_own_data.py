@@ -15,9 +15,10 @@ def test_the_text_agrees_with_the_cells():
     first = lesson.visits.iloc[1]
     assert (first["name"], round(first["distance"])) == ("Córdoba", 296)
     assert lesson.says("Córdoba, the first stop") and lesson.says("296 is believable")
+    assert round(lesson.result.lengths[0]) == 1212 and lesson.says("1,212 of its 1,300")
 
     by_budget = dict(zip(lesson.budgets, lesson.by_budget))
-    assert by_budget[1800] < 0.95 * lesson.everything < by_budget[2000]
+    assert by_budget[2000] < by_budget[2200] == lesson.everything
     gains = np.diff([0, *lesson.by_fleet])
     assert (np.diff(gains) < 0).all() and gains[5] == 0
 

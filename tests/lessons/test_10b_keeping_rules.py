@@ -14,6 +14,10 @@ def check_the_rescue(lesson):
     assert {vineyard, theatre} <= set(lesson.stuck[1])
     assert round(lesson.walk(town, bistro, vineyard)) == 51
     assert round(lesson.walk(town, vineyard, theatre)) == 43
+    afternoon = town.service_times[vineyard] + lesson.walk(town, vineyard, theatre)
+    for lunch, late in [(bistro, 24), (town.names.index("Tavern"), 4)]:
+        arrival = 270 + lesson.walk(town, lunch, vineyard) + afternoon  # lunch ends at 13:30
+        assert arrival - lesson.deadline(town, theatre) == pytest.approx(late, abs=1)
     for words in ("warp 51.8", "warp 41.6", "the warp is 1.3", "the warp is 0.0"):
         assert words in lesson.printed
     assert lesson.says("from 51.8 to 41.6, 1.3 and 0")

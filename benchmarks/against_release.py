@@ -42,7 +42,7 @@ for line in sys.stdin:
 def main() -> None:
     """Print, for each set, this checkout's time and objective as a share of the other's."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("commit", nargs="?", default="d4d46d5", help="default: release 0.1.0")
+    parser.add_argument("commit", nargs="?", default="HEAD", help="default: the last commit")
     parser.add_argument("--seeds", type=int, default=4)
     parser.add_argument("--iterations", type=int, default=100_000)
     parser.add_argument("--repeats", type=int, default=1, help="of each run; the fastest counts")

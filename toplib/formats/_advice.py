@@ -6,14 +6,14 @@ import numpy as np
 
 from toplib.core.validate import Array
 from toplib.formats import roles
-from toplib.formats.sheets import Row, Sheet, as_text, spell
+from toplib.formats.sheets import Row, Sheet, spell
 
 SWAP = "swap the two if they are the other way round"
 
 
 def numbers(rows: list[Row], columns: tuple[int, ...] | range) -> Array:
     """The cells of some columns as numbers, with NaN for any other."""
-    texts = [[as_text(row.cell(i)).replace(",", ".") for i in columns] for row in rows]
+    texts = [[row.text(i).replace(",", ".") for i in columns] for row in rows]
     return np.array([[spell(text, ".") for text in row] for row in texts], dtype=float)
 
 
@@ -42,7 +42,7 @@ def for_table(sheet: Sheet, header: Row | None, rows: list[Row], kinds: str) -> 
     found = {} if trips else _places(header, rows, at, "matrix" in sheet.supplied)
     swap = f"; {SWAP}" if "lat" in found and not at["A"] else ""
     if found and header:
-        named = ", ".join(f"{role}={as_text(header.cell(i))!r}" for role, i in found.items())
+        named = ", ".join(f"{role}={header.text(i)!r}" for role, i in found.items())
         return f"If these are the places, pass {named}{swap}"
     if not found:
         return (
@@ -68,8 +68,8 @@ def _are_ends(rows: list[Row], a: int, b: int) -> bool:
 
 
 def _for_trips(header: Row, ends: tuple[int, int], numeric: list[int]) -> str:
-    origin, destination = (as_text(header.cell(i)) for i in ends)
-    labels = [as_text(header.cell(i)) for i in numeric]
+    origin, destination = (header.text(i) for i in ends)
+    labels = [header.text(i) for i in numeric]
     timed = [label for label in labels if roles.unit(label) in ("minutes", "hours", "seconds")]
     likely = [label for label in timed if roles.level(label, "travel") is not None] or labels
     travel = f"travel={likely[0]!r}" if len(likely) == 1 else f"travel= with one of {likely}"

@@ -6,7 +6,16 @@ from typing import Any
 
 from toplib.core import validate
 from toplib.formats import _advice, hours, places, roles
-from toplib.formats.sheets import UNSTORED, Row, Sheet, as_text, counts_up, is_number
+from toplib.formats.sheets import (
+    UNSTORED,
+    Row,
+    Sheet,
+    _column,
+    _width,
+    as_text,
+    counts_up,
+    is_number,
+)
 from toplib.formats.text import FormatError
 
 # The kinds of a table's columns (# counts up, N a number, T text, P a place, A and O an angle
@@ -54,25 +63,25 @@ def with_header(sheet: Sheet, listed: list[str | None] | None) -> Sheet | None:
     top, rows = _top_and_body(sheet)
     if not rows or (sheet.item == "row" and rows[0].number < 0):
         return None
-    width, account = max(len(row.cells) for row in rows), sheet.account
+    width, account = _width(rows), sheet.account
     titles = [row for row in top if not (_numbers_columns(row) or _is_comment(row))]
     if listed is None:
-        titled = any(len(row.cells) >= width > 1 for row in titles)
+        titled = any(row.width >= width > 1 for row in titles)
         kinds = _kinds(rows)
         unsure = titled or (kinds in ("NN", "#N") and "matrix" in sheet.supplied)
         if kinds not in _PLAIN or (not _repeats(rows) if kinds == "TTN" else unsure):
             return None
         listed = list(_PLAIN[kinds].split())
         account.notes.append("there is no header, so the columns are numbered; columns= sets roles")
-    elif len(listed) != width and len(listed) not in (len(row.cells) for row in [*top, *rows]):
+    elif len(listed) != width and len(listed) not in (row.width for row in [*top, *rows]):
         return None
     for row in titles:
-        if len(row.cells) < width and not is_number(row.cells[0]):
+        if row.width < width and not is_number(row.cells[0]):
             account.warnings.append(f"{sheet.item} {row.number} is taken as a title, not a point")
-    if (_numbers_columns(rows[0]) and not top) or len(rows[0].cells) == 2 < len(rows[-1].cells):
+    if (_numbers_columns(rows[0]) and not top) or rows[0].width == 2 < rows[-1].width:
         account.warnings.append("the first row is taken as a point; remove it if it is not one")
     account.notes += [sheet.passed_over(top)] if top else []
-    header = Row(rows[0].number, [str(i + 1) for i in range(len(listed))])
+    header = rows[0].with_cells([str(i + 1) for i in range(len(listed))])
     given = {role: label for role, label in zip(listed, header.cells) if role}
     return Sheet(sheet.source, [header, *rows], sheet.separator, sheet.item, given, account)
 
@@ -87,10 +96,10 @@ def refusal(candidates: list[Sheet], source: str, cause: str) -> FormatError:
     if sheet.item == "row" and rows[0].number < 0:
         return sheet.error(rows[0], "its header looks like a point; read it with header=None")
     kinds, above = _kinds(rows), sheet.rows[: len(sheet.rows) - len(rows)]
-    headers = [row for row in above if len(row.cells) >= len(kinds) and not _is_comment(row)]
+    headers = [row for row in above if row.width >= len(kinds) and not _is_comment(row)]
     header = headers[-1] if headers and not _numbers_columns(headers[-1]) else None
     advice = _advice.for_table(sheet, header, rows[:1000], kinds)
-    shown = max(sheet.rows[:5], key=lambda row: len(row.cells))
+    shown = max(sheet.rows[:5], key=lambda row: row.width)
     return sheet.error(shown, f"found {shown.cells[:8]}, but {cause}. {advice}")
 
 
@@ -110,9 +119,9 @@ def _kind(cell: Any) -> str:
 def _kinds(rows: list[Row]) -> str:
     """The commonest kind of each column, so that a bad cell gets an error of its own."""
     kinds = ""
-    for i in range(max(len(row.cells) for row in rows)):
+    for i in range(_width(rows)):
         seen = [_kind(row.cell(i)) for row in rows[:200]]
-        counted = i == 0 and len(rows) > 2 and counts_up([row.cell(0) for row in rows], None)
+        counted = i == 0 and len(rows) > 2 and counts_up(_column(rows, 0), None)
         kinds += "#" if counted else max(sorted(set(seen)), key=seen.count)
     return kinds
 
@@ -124,7 +133,7 @@ def _numbers_columns(row: Row) -> bool:
 
 
 def _is_comment(row: Row) -> bool:
-    return bool(re.match(r"#(?!\d)", as_text(row.cells[0])))  # "#1" is a name
+    return bool(re.match(r"#(?!\d)", row.text(0)))  # "#1" is a name
 
 
 def _top_and_body(sheet: Sheet) -> tuple[list[Row], list[Row]]:

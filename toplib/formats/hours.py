@@ -107,7 +107,7 @@ def windows(
         if on_clock:
             times = np.round(times * DAY)
         else:
-            sheet.account.warnings.append(
+            sheet.warn(
                 "the opening hours look like fractions of a day; if they are, pass time_zero= or "
                 "give tmax as a clock time"
             )

@@ -9,7 +9,15 @@ from toplib.core.validate import Array
 from toplib.formats import _advice, hours, points, roles
 from toplib.formats.points import BLANK
 from toplib.formats.roles import Columns, matches
-from toplib.formats.sheets import UNSTORED, Row, Sheet, as_text, counts_up, is_number
+from toplib.formats.sheets import (
+    UNSTORED,
+    Row,
+    Sheet,
+    _width,
+    as_text,
+    counts_up,
+    is_number,
+)
 
 MOST_PAIRED = 5000  # points that a list of pairs may name
 _NO_ROAD = ("inf", "+inf", "infinity", "∞")
@@ -20,10 +28,10 @@ Grid = tuple[list[Row], list[str]]  # rows that hold times alone, and the points
 def find_start(sheet: Sheet) -> int | None:
     """The index of a matrix's header, or of its first row if it has none."""
     for at, row in enumerate(sheet.rows[:20]):
-        below = sheet.rows[at + 1 :]
+        below = sheet.below(at)
         if below and (label_column(*_completed(row, below)) is not None or _grid(row, below)):
             return at
-        if len(row.cells) > 1 and 2 * sum(map(_is_time, row.cells)) > len(row.cells):
+        if row.width > 1 and 2 * sum(map(_is_time, row.cells)) > row.width:
             break  # a row of data is never passed over as a title
     return None
 
@@ -46,23 +54,23 @@ def _is_nothing(cell: Any) -> bool:
 def heads_matrix(header: Row, below: list[Row]) -> bool:
     """Whether a header that seems to name roles, as X and Y do, names the points of a matrix."""
     labelled = len(below) > 2 and label_column(header, below) is not None
-    return labelled or (len(below) == len(header.cells) > 4 and _grid(header, below) is not None)
+    return labelled or (len(below) == header.width > 4 and _grid(header, below) is not None)
 
 
 def _completed(header: Row, below: list[Row]) -> tuple[Row, list[Row]]:
     """A matrix with the corner that R leaves away, or the row and column that a triangle does."""
-    if len(below) not in (len(header.cells), len(header.cells) - 1) or len(below) < 2:
+    if len(below) not in (header.width, header.width - 1) or len(below) < 2:
         return header, below
     top, side = [fold(cell) for cell in header.cells], [fold(row.cells[0]) for row in below]
-    if {*top} == {*side} and max(len(row.cells) for row in below) > len(top):
-        return Row(header.number, ["", *header.cells]), below
+    if {*top} == {*side} and _width(below) > len(top):
+        return header.with_cells(["", *header.cells]), below
     if top[2:] == side[:-1] and side[-1] not in top and not _is_time(side[-1]):
-        first = Row(header.number, header.cells[1:2])
-        return Row(header.number, [*header.cells, below[-1].cells[0]]), [first, *below]
+        first = header.with_cells(header.cells[1:2])
+        return header.with_cells([*header.cells, below[-1].cells[0]]), [first, *below]
     if top[1:-1] == side[1:] and side[0] not in top and not _is_time(side[0]):
-        rows = [Row(row.number, [row.cells[0], "", *row.cells[1:]]) for row in below]
+        rows = [row.with_cells([row.cells[0], "", *row.cells[1:]]) for row in below]
         cells = [header.cells[0], below[0].cells[0], *header.cells[1:]]
-        return Row(header.number, cells), [*rows, Row(below[-1].number, header.cells[-1:])]
+        return header.with_cells(cells), [*rows, below[-1].with_cells(header.cells[-1:])]
     return header, below
 
 
@@ -87,17 +95,17 @@ def label_column(header: Row, below: list[Row]) -> int | None:
 def _grid(first: Row, below: list[Row]) -> Grid | None:
     """The matrix that begins at a row, if it has labels on one side or none."""
     rows = [first, *below]
-    if len(rows) > 2 + max(len(row.cells) for row in (*rows[:3], rows[-1])):
+    if len(rows) > 2 + max(row.width for row in (*rows[:3], rows[-1])):
         return None
     top = [as_text(cell) for cell in first.cells[first.cells[0] in ("", "#") :]]
-    side = [as_text(row.cells[0]) for row in rows]
+    side = [row.text(0) for row in rows]
     distinct = len(set(side)) == len(side) and "" not in side
     worded = not any(_is_time(label) or label in BLANK for label in side)
-    if (square := [] if worded else _square(rows)) and len(first.cells) <= len(square):
+    if (square := [] if worded else _square(rows)) and first.width <= len(square):
         return square, []
     if len(top) == len(set(top)) == len(below) and len(_square(below)) == len(top):
         return _square(below), [top[0].removeprefix("# "), *top[1:]]
-    beside = _square([Row(row.number, row.cells[1:]) for row in rows]) if distinct else []
+    beside = _square([row.without_first() for row in rows]) if distinct else []
     if len(beside) == len(side) and (worded or len(side) > 2):
         return beside, side
     return (square, []) if square else None
@@ -105,13 +113,13 @@ def _grid(first: Row, below: list[Row]) -> Grid | None:
 
 def _square(rows: list[Row]) -> list[Row]:
     """Rows set so that their diagonal is empty, as a matrix's is; none if they cannot be."""
-    n, lengths = len(rows), [len(row.cells) for row in rows]
+    n, lengths = len(rows), [row.width for row in rows]
     if n > 2 and lengths in ([*range(n, 0, -1)], [*range(n - 1, -1, -1)]):  # an upper triangle
         gap = not all(_is_nothing(row.cell(0)) for row in rows)
-        rows = [Row(row.number, [""] * (i + gap) + row.cells) for i, row in enumerate(rows)]
-        rows += [Row(rows[-1].number, [])] * (gap and lengths[-1])
+        rows = [row.with_cells([""] * (i + gap) + row.cells) for i, row in enumerate(rows)]
+        rows += [rows[-1].with_cells([])] * (gap and lengths[-1])
     elif n > 2 and lengths == [*range(1, n + 1)] and not _is_nothing(rows[0].cell(0)):
-        rows = [Row(rows[0].number, []), *rows]  # a lower one without its diagonal
+        rows = [rows[0].with_cells([]), *rows]  # a lower one without its diagonal
     elif lengths == [*range(n)] and all(_is_nothing(row.cells[-1]) for row in rows[1:]):
         return []  # a title above a lower triangle
     elif n < 2 or (max(lengths) < n and lengths != [*range(n)]):
@@ -123,16 +131,16 @@ def _square(rows: list[Row]) -> list[Row]:
 
 def parse(sheet: Sheet, at: int, chosen: Columns, decimal: str | None) -> dict[str, Any]:
     """An instance's arguments. Beside named columns there may be those of any table of points."""
-    first, below = _completed(sheet.rows[at], sheet.rows[at + 1 :])
+    first, below = _completed(sheet.rows[at], sheet.below(at))
     first = _without_zero_corner(sheet, first, below)
     if (own := label_column(first, below)) is not None:
         (rows, labels), rest = _named(sheet, first, below, own)
     else:
-        (rows, labels), rest = _grid(first, below) or ([], []), Row(first.number, [])
+        (rows, labels), rest = _grid(first, below) or ([], []), first.with_cells([])
         for row in rows:
             _require_width(sheet, row, len(rows), len(rows))
-        if at and len(sheet.rows[at - 1].cells) >= len(rows) > 2:
-            sheet.account.warnings.append("the header is not used: columns follow the rows' order")
+        if at and sheet.rows[at - 1].width >= len(rows) > 2:
+            sheet.warn("the header is not used: columns follow the rows' order")
     beside = below if rest.cells else []
     columns = points.assign(sheet, rest, beside, chosen)
     for i, label in enumerate(rest.cells):
@@ -160,20 +168,20 @@ def _without_zero_corner(sheet: Sheet, first: Row, below: list[Row]) -> Row:
     numbered = len(top) > 2 and sorted(top) == sorted(side) and counts_up(top, None)
     if not numbered or not _is_time(first.cells[0]):
         return first
-    cells = _advice.numbers([first, *below], range(len(first.cells)))
+    cells = _advice.numbers([first, *below], range(first.width))
     labels = cells[0, 1:]
     if labels[0] <= 1 and (np.abs(cells[1:, 1:] - cells[1:, :1]) <= labels).all():
         doubt = "are read as times; if they number the points, leave the corner blank"
-        sheet.account.warnings.append(f"the first row and column {doubt}")
+        sheet.warn(f"the first row and column {doubt}")
         return first
     said = sheet.account.warnings if labels[0] == 1 else sheet.account.notes
     said.append("the first row and column number the points; if they are times, add a row of names")
-    return Row(first.number, ["", *first.cells[1:]])
+    return first.with_cells(["", *first.cells[1:]])
 
 
 def _named(sheet: Sheet, header: Row, below: list[Row], own: int) -> tuple[Grid, Row]:
     """A matrix with labels on both sides, and the header of the columns that are not part of it."""
-    names = [as_text(row.cell(own)) for row in below]
+    names = [row.text(own) for row in below]
     labels = [None if i == own else fold(cell) for i, cell in enumerate(header.cells)]
     keys = [fold(name) for name in names]
     for row, name, key in zip(below, names, keys):
@@ -183,8 +191,8 @@ def _named(sheet: Sheet, header: Row, below: list[Row], own: int) -> tuple[Grid,
     spots = [labels.index(key) for key in keys]
     used = {own, *spots}
     rest = [points.TAKEN if i in used else cell for i, cell in enumerate(header.cells)]
-    rows = [Row(row.number, [row.cell(i) for i in spots]) for row in below]
-    return (rows, names), Row(header.number, rest)
+    rows = [row.with_cells([row.cell(i) for i in spots]) for row in below]
+    return (rows, names), header.with_cells(rest)
 
 
 def _take_unit(sheet: Sheet, label: Any) -> None:
@@ -193,8 +201,8 @@ def _take_unit(sheet: Sheet, label: Any) -> None:
 
 
 def _require_width(sheet: Sheet, row: Row, most: int, n: int) -> None:
-    if len(row.cells) > most:
-        raise sheet.error(row, f"there are {len(row.cells)} values, but the matrix has {n} rows")
+    if row.width > most:
+        raise sheet.error(row, f"there are {row.width} values, but the matrix has {n} rows")
 
 
 def _values(sheet: Sheet, cells: list[hours.Cell], decimal: str | None) -> Array:
@@ -234,11 +242,11 @@ def _times(sheet: Sheet, rows: list[Row], names: list[str], decimal: str | None)
     ]
     times = _values(sheet, cells, decimal).reshape(n, n)
     if empty.any():
-        sheet.account.notes.append("the matrix is a triangle, so each way back takes as long")
+        sheet.note("the matrix is a triangle, so each way back takes as long")
     for half in (lower, lower.T) if n > 2 and not empty.any() else ():
         if not times[half].any() and times[half.T].any():
             empty = half
-            sheet.account.warnings.append(
+            sheet.warn(
                 "one half of the matrix is all zeros, so each way back is taken from the other half"
             )
     return _checked(sheet, np.where(empty, times.T, times), labels)
@@ -251,12 +259,12 @@ def _checked(sheet: Sheet, times: Array, labels: list[str]) -> Array:
     same = np.unique(times, axis=0, return_inverse=True)[1].ravel()
     if len(odd := np.argwhere(free & (same != same[:, None]))):
         i, j = odd[0]
-        sheet.account.warnings.append(
+        sheet.warn(
             f"the matrix has {len(odd)} zeros that make travel free, as from {labels[i]!r} to "
             f"{labels[j]!r}; {_ADVICE}"
         )
     if closed := int(np.isinf(times).sum()):
-        sheet.account.notes.append(f"{closed} of the trips between two points have no road")
+        sheet.note(f"{closed} of the trips between two points have no road")
     return times
 
 
@@ -264,8 +272,8 @@ def find_pairs(sheet: Sheet, chosen: Columns) -> int | None:
     """The index of a header such as from, to, minutes."""
     for at, row in enumerate(sheet.rows[:-1][:20]):
         ends = [matches(row, role, chosen) for role in ("origin", "destination")]
-        if all(ends) and ends[0] != ends[1] and len(row.cells) > 2:
-            below = sheet.rows[at + 1 :]
+        if all(ends) and ends[0] != ends[1] and row.width > 2:
+            below = sheet.below(at)
             clock = hours.minutes(below[0].cell(ends[0][0])) is not None  # opening hours
             return None if clock or heads_matrix(row, below) else at
     return None
@@ -273,7 +281,7 @@ def find_pairs(sheet: Sheet, chosen: Columns) -> int | None:
 
 def parse_pairs(sheet: Sheet, at: int, chosen: Columns, decimal: str | None) -> dict[str, Any]:
     """An instance's arguments, from a row for each trip. The points come as they first appear."""
-    header, rows, account = sheet.rows[at], sheet.rows[at + 1 :], sheet.account
+    header, rows, account = sheet.rows[at], sheet.below(at), sheet.account
     ends = ("origin", "destination")
     for role in filter(chosen.get, chosen.keys() - {*ends, "travel"}):
         raise sheet.error(header, f"{role}={chosen[role]!r} has no use in a list of trips")
@@ -286,16 +294,16 @@ def parse_pairs(sheet: Sheet, at: int, chosen: Columns, decimal: str | None) -> 
     )
     if c is None:
         raise sheet.error(header, "pass travel= to name the column of the times")
-    label = as_text(header.cells[c])
-    account.columns |= {r: as_text(header.cells[i]) for r, i in zip((*ends, "travel"), (a, b, c))}
-    account.left_out += [as_text(header.cells[i]) for i in rest if i != c]
+    label = header.text(c)
+    account.columns |= {r: header.text(i) for r, i in zip((*ends, "travel"), (a, b, c))}
+    account.left_out += [header.text(i) for i in rest if i != c]
     _take_unit(sheet, label)
     names: dict[str, str] = {}
     for row in rows:
-        if "" in (row.cell(a), row.cell(b)) or len(row.cells) > len(header.cells):
+        if "" in (row.cell(a), row.cell(b)) or row.width > header.width:
             raise sheet.error(row, "a trip needs its two ends, and one value for each column")
         for i in (a, b):
-            names.setdefault(fold(row.cell(i)), as_text(row.cell(i)))
+            names.setdefault(fold(row.cell(i)), row.text(i))
     if len(names) > MOST_PAIRED:
         raise sheet.error(header, f"the trips name over {MOST_PAIRED:,} points, which is the limit")
     index, times = {key: i for i, key in enumerate(names)}, np.full((len(names),) * 2, np.nan)

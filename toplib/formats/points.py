@@ -10,7 +10,15 @@ from toplib.core.validate import Array
 from toplib.formats import _advice, hours, places, roles
 from toplib.formats.roles import HEADERS as HEADERS
 from toplib.formats.roles import Columns, matches
-from toplib.formats.sheets import UNSTORED, Row, Sheet, as_text, counts_up, is_number
+from toplib.formats.sheets import (
+    UNSTORED,
+    Row,
+    Sheet,
+    _column,
+    as_text,
+    counts_up,
+    is_number,
+)
 
 RULES = ("open", "close", "time_windows", "required")  # of a TOP
 TAKEN = "\0"  # in place of the header of a column that a matrix has used
@@ -54,11 +62,9 @@ def find_header(sheet: Sheet, chosen: Columns, placed: bool = True) -> int | Non
 
 def _names_roles(header: Row, below: list[Row], chosen: Columns) -> bool:
     """Whether a row is the header of points that have no coordinates, and no title or point."""
-    if any(map(is_number, header.cells)) or any(
-        len(row.cells) > len(header.cells) for row in below
-    ):
+    if any(map(is_number, header.cells)) or any(row.width > header.width for row in below):
         return False
-    wanted = ("scores", "service_times", *(("names", "ids") if len(header.cells) > 1 else ()))
+    wanted = ("scores", "service_times", *(("names", "ids") if header.width > 1 else ()))
     return any(matches(header, role, chosen) for role in wanted)
 
 
@@ -115,8 +121,8 @@ def _doubt_plane(sheet: Sheet, header: Row, columns: dict[str, int], coords: Arr
     way = ", ".join(f"{role}={sheet.account.columns[axis]!r}" for axis, role in role_of.items())
     if sheet.given:
         found = {role_of.get(role, role): i for role, i in columns.items()}
-        way = _advice.as_columns(found, len(header.cells))
-    sheet.account.warnings.append(
+        way = _advice.as_columns(found, header.width)
+    sheet.warn(
         f"x and y look like degrees, but are read as a plane; if they are, pass {way}; "
         f"{_advice.SWAP}"
     )
@@ -131,14 +137,14 @@ def assign(sheet: Sheet, header: Row, rows: list[Row], chosen: Columns) -> dict[
         raise sheet.error(header, cause)
     wanted = [*(best[0] if best else ()), "scores", "service_times", "time_windows", *RULES]
     columns: dict[str, int] = {}
-    free = Row(header.number, list(header.cells))
+    free = header.with_cells(list(header.cells))
     for role in dict.fromkeys([*wanted, "names", "ids", *filter(chosen.get, chosen)]):
         unfit = [
             i
             for i in matches(free, role, chosen)
             if not _suits(sheet, header, rows, i, role, chosen)
         ]
-        fit = Row(free.number, ["" if i in unfit else c for i, c in enumerate(free.cells)])
+        fit = free.with_cells(["" if i in unfit else c for i, c in enumerate(free.cells)])
         if (i := column_of(sheet, fit, role, chosen)) is not None:
             if role not in (*wanted, "names", "ids"):
                 raise sheet.error(header, f"{role}={chosen[role]!r} has no use in this table")
@@ -153,7 +159,7 @@ def _suits(sheet: Sheet, header: Row, rows: list[Row], i: int, role: str, chosen
     plain = roles.level(label, role) == roles.PLAIN and roles.key(label) != "title"
     if role in (*chosen, "position", "ids") or plain:
         return True
-    cells = [row.cell(i) for row in rows]
+    cells = _column(rows, i)
     if role == "scores" and "tmax" not in sheet.supplied:  # then nothing says that a TOP is meant
         return False
     if role == "required":
@@ -179,13 +185,11 @@ def read_table(
         chosen = {**chosen, **dict.fromkeys(RULES)}
     if "open" in columns or "close" in columns:
         columns.pop("time_windows", None)
-    account.columns |= {role: as_text(header.cell(i)) for role, i in columns.items()}
+    account.columns |= {role: header.text(i) for role, i in columns.items()}
     spare = _left_out(sheet, header, rows, columns, chosen)
     if "position" in columns:
         header, rows = _split(sheet, header, rows, columns)
-    cells = {
-        r: [(row, as_text(header.cell(i)), row.cell(i)) for row in rows] for r, i in columns.items()
-    }
+    cells = {r: [(row, header.text(i), row.cell(i)) for row in rows] for r, i in columns.items()}
     numeric = {role: i for role, i in columns.items() if role in ("x", "y", *_LIMITS)}
     fields = read_columns(sheet, header, rows, numeric, decimal)
     fields |= hours.rules(sheet, cells, decimal) | {"coords": None}
@@ -211,7 +215,7 @@ def read_table(
                 sheet.numbers([(row, label, cell)], None)  # which says why there is no value
         fields["names"] = [as_text(c) or str(k) for k, (*_, c) in enumerate(cells["names"])]
     labelled = [columns[role] for role in ("names", "ids") if role in columns]
-    keys = {as_text(header.cell(i)): [as_text(r.cell(i)) for r in rows] for i in labelled + spare}
+    keys = {header.text(i): [r.text(i) for r in rows] for i in labelled + spare}
     return fields | {"keys": keys, "size": len(rows)}
 
 
@@ -220,15 +224,15 @@ def _left_out(
 ) -> list[int]:
     """The columns without a role, with a warning of any whose header or cells look like a rule."""
     spare = []
-    for i in (i for i in range(len(header.cells)) if i not in columns.values()):
-        label, cells = as_text(header.cells[i]), [row.cell(i) for row in rows[:1000]]
+    for i in (i for i in range(header.width) if i not in columns.values()):
+        label, cells = header.text(i), _column(rows[:1000], i)
         if label == TAKEN or all(row.cell(i) == "" for row in rows):
             continue
         spare.append(i)
         sheet.account.left_out.append(label or f"column {i + 1}")
         meant = roles.declined(label, chosen) or (label.isdecimal() and sheet.given)
         if not meant and (advice := _suspicion(label, cells, columns, chosen)):
-            sheet.account.warnings.append(f"column {label!r} is left out, but {advice}")
+            sheet.warn(f"column {label!r} is left out, but {advice}")
     return spare
 
 
@@ -256,8 +260,8 @@ def _split(
     sheet: Sheet, header: Row, rows: list[Row], columns: dict[str, int]
 ) -> tuple[Row, list[Row]]:
     """The table with its column of places made into two, which `columns` then names."""
-    at, width = columns.pop("position"), len(header.cells)
-    label, parts = as_text(header.cells[at]), []
+    at, width = columns.pop("position"), header.width
+    label, parts = header.text(at), []
     said = "".join(roles.words(label))
     reverse = bool(re.search("(lon|lng).*lat|xy", said))
     for row in rows:
@@ -276,8 +280,8 @@ def _split(
     doubt = "xy" not in said and (plane or ("lat" not in said and rows[0].cell(at)[0] == "["))
     (sheet.account.warnings if doubt else sheet.account.notes).append(note)
     columns |= dict(zip(_PAIRS[not plane], (width, width + 1)))
-    return Row(header.number, [*header.cells, label, label]), [
-        Row(row.number, [*map(row.cell, range(width)), *pair]) for row, pair in zip(rows, parts)
+    return header.with_cells([*header.cells, label, label]), [
+        row.with_cells([*map(row.cell, range(width)), *pair]) for row, pair in zip(rows, parts)
     ]
 
 
@@ -291,7 +295,7 @@ def read_columns(
     """The numbers of each role that has a column, checked against that role's range."""
     used = {role: i for role, i in columns.items() if i is not None}
     cells = [
-        (row, as_text(header.cells[i]), _value(sheet, row.cell(i), role))
+        (row, header.text(i), _value(sheet, row.cell(i), role))
         for row in rows
         for role, i in used.items()
     ]
@@ -313,27 +317,27 @@ def _value(sheet: Sheet, cell: Any, role: str) -> Any:
         sheet.account.units["visits"] = "minutes"
         note = "some visits take 8 hours or more; if they are times of day, pass service_times=None"
         if time >= 480 and note not in sheet.account.warnings:
-            sheet.account.warnings.append(note)
+            sheet.warn(note)
         return time
     return 0.0 if role in ("scores", "service_times") and cell in BLANK else cell
 
 
 def _body(sheet: Sheet, at: int) -> tuple[Row, list[Row]]:
-    header, rows = sheet.rows[at], sheet.rows[at + 1 :]
+    header, rows = sheet.rows[at], sheet.below(at)
     if len(rows) < 2:
         raise sheet.error(
             sheet.rows[-1], f"the table ends after {len(rows)} points; it needs at least 2"
         )
     for word in (cell for cell in rows[-1].cells if roles.key(cell) in _TOTALS):
         raise sheet.error(rows[-1], f"{word!r} looks like a row of totals; remove or rename it")
-    width, widths = len(header.cells), {len(row.cells) for row in rows}
+    width, widths = header.width, {row.width for row in rows}
     if header.cells[0] == "#" and widths == {width - 1} and sheet.separator == " ":
-        return Row(header.number, header.cells[1:]), rows  # as NumPy writes its tables
+        return header.with_cells(header.cells[1:]), rows  # as NumPy writes its tables
     if header.cells[0] != "" and widths == {width + 1} and counts_up([r.cells[0] for r in rows]):
-        sheet.account.warnings.append("the first column is taken as row numbers")
-        return header, [Row(row.number, row.cells[1:]) for row in rows]  # as R writes them
+        sheet.warn("the first column is taken as row numbers")
+        return header, [row.without_first() for row in rows]  # as R writes them
     for row in rows:
-        if len(row.cells) > width and sheet.separator:
+        if row.width > width and sheet.separator:
             hint = "; a value with a comma needs quotation marks" if sheet.separator == "," else ""
-            raise sheet.error(row, f"there are {len(row.cells)} values for {width} columns{hint}")
-    return Row(header.number, [*map(header.cell, range(max(width, *widths)))]), rows
+            raise sheet.error(row, f"there are {row.width} values for {width} columns{hint}")
+    return header.with_cells([*map(header.cell, range(max(width, *widths)))]), rows

@@ -31,6 +31,33 @@ class Row(NamedTuple):
         """A cell, which is empty beyond the row's end."""
         return self.cells[column] if column < len(self.cells) else ""
 
+    def text(self, column: int) -> str:
+        """A cell as a label."""
+        return as_text(self.cell(column))
+
+    @property
+    def width(self) -> int:
+        """The number of cells."""
+        return len(self.cells)
+
+    def with_cells(self, cells: list[Any]) -> "Row":
+        """Other cells under this row's number."""
+        return Row(self.number, cells)
+
+    def without_first(self) -> "Row":
+        """The row from its second cell on."""
+        return self.with_cells(self.cells[1:])
+
+
+def _column(rows: list[Row], i: int) -> list[Any]:
+    """Cell `i` of each row."""
+    return [row.cell(i) for row in rows]
+
+
+def _width(rows: list[Row]) -> int:
+    """The number of cells in the longest row."""
+    return max(row.width for row in rows)
+
 
 @dataclass
 class Sheet:
@@ -56,6 +83,18 @@ class Sheet:
         """An error at a row."""
         is_header = row.number < (self.item != "row")
         return FormatError(self.source + f", {self.item} {row.number}" * (not is_header), cause)
+
+    def warn(self, doubt: str) -> None:
+        """Put a warning in the account."""
+        self.account.warnings.append(doubt)
+
+    def note(self, decision: str) -> None:
+        """Put a note in the account."""
+        self.account.notes.append(decision)
+
+    def below(self, at: int) -> list[Row]:
+        """The rows after `rows[at]`."""
+        return self.rows[at + 1 :]
 
     def passed_over(self, rows: list[Row]) -> str:
         """A note on the rows above a table."""

@@ -111,7 +111,7 @@ def _doubting_code_page(
     odd = next((line for line in lines if _GARBLED.search(line.text)), None)
     for sheet in candidates:
         if odd:
-            sheet.account.warnings.append(
+            sheet.warn(
                 f"line {odd.number}, {odd.text[:40]!r}, looks garbled as Windows-1252; pass "
                 "encoding=, such as 'cp1251' for Cyrillic, 'gbk' for Chinese or 'cp949' for Korean"
             )

@@ -65,7 +65,7 @@ def _headed(sheet: Sheet, chosen: Columns) -> Table | None:
     pairs = matrix.find_pairs(sheet, chosen)
     if at is None or (at == pairs and not _one_place(sheet.rows[at], chosen)):
         return None if pairs is None else (matrix.parse_pairs, sheet, pairs)
-    header, below = sheet.rows[at], sheet.rows[at + 1 :]
+    header, below = sheet.rows[at], sheet.below(at)
     if matrix.heads_matrix(header, below):
         return matrix.parse, sheet, at
     named = [
@@ -75,9 +75,7 @@ def _headed(sheet: Sheet, chosen: Columns) -> Table | None:
         if not counts_up([cell for cell in header.cells if is_number(cell)]):
             raise headless.refusal([sheet], sheet.source, "this is a point and not a header")
         if header.number >= 0:
-            sheet.account.warnings.append(
-                "the first row is taken as a header; if not, pass columns="
-            )
+            sheet.warn("the first row is taken as a header; if not, pass columns=")
     return points.parse, sheet, at
 
 

@@ -4,8 +4,7 @@ from dataclasses import dataclass, field
 
 from toplib.core.problems import TOP, Problem
 
-TIME_UNITS = ("minutes", "hours", "seconds")
-_AN_HOUR = {"minutes": 60, "hours": 1, "seconds": 3600}
+TIME_UNITS = {"minutes": 60, "hours": 1, "seconds": 3600}  # how many make an hour
 _KM = {"km": 1, "metres": 0.001, "miles": 1.609}
 _GROUND = {
     "great_circle": "great circles on the globe",
@@ -39,12 +38,11 @@ class Account:
 
     def close(self, instance: Problem) -> None:
         """Add what follows from the instance: its kind, its ends, its ground and its units."""
-        self.summary = (
-            f"{'a TOP' if isinstance(instance, TOP) else 'an mTSP'} of {instance.n} points"
-        )
-        starts, ends = (
-            " and ".join(map(instance.mention, each)) for each in (instance.starts, instance.ends)
-        )
+        kind = "a TOP" if isinstance(instance, TOP) else "an mTSP"
+        self.summary = f"{kind} of {instance.n} points"
+        starts = " and ".join(map(instance.mention, instance.starts))
+        ends = " and ".join(map(instance.mention, instance.ends))
+        where = f"at {ends}" if ends else "anywhere"
         ground = _GROUND.get(instance.metric, "straight lines on a plane")
         if instance.matrix is not None:
             ground = "from the matrix"
@@ -54,25 +52,28 @@ class Account:
             ground += ", rounded to whole numbers"
         unit = self.units.get("travel", "the file's own unit")
         speed = f", divided by the speed {instance.speed:.4g}" if instance.speed else ""
-        self.notes[:0] = [
-            f"routes leave from {starts} and end {f'at {ends}' if ends else 'anywhere'}",
+        self.notes = [
+            f"routes leave from {starts} and end {where}",
             f"travel: {ground}, in {unit}{speed}",
             *(f"{what}: in {unit}" for what, unit in self.units.items() if what != "travel"),
+            *self.notes,
         ]
         if self.time_zero is not None:
             clock = "{:02}:{:02}".format(*divmod(round(60 * self.time_zero), 60))
             self.notes.append(f"time 0 is {clock}; all times are minutes after it")
         if isinstance(instance, TOP) and instance.windows is not None:
             self.notes.append("a visit need only begin by closing time, and may end after it")
-            self._check_repeats(instance)
+            if self.columns:  # a benchmark file means what it says
+                self._check_repeats(instance)
         self._check_units(instance)
 
     def _check_repeats(self, top: TOP) -> None:
         """Warn of one place in two rows, which is how people write a break for lunch."""
         seen: dict[tuple[object, object], int] = {}
-        for point in top.customers.tolist() if self.columns else ():
+        for point in top.customers.tolist():
             name = top.label(point).casefold()
             place = name if top.coords is None else tuple(top.coords[point])
+            # The first row with this place, and with either this name or this score.
             first = min(seen.setdefault((place, mark), point) for mark in (name, top.scores[point]))
             if (top.windows[first] != top.windows[point]).any():
                 self.warnings.append(
@@ -82,15 +83,18 @@ class Account:
                 return
 
     def _check_units(self, instance: Problem) -> None:
-        timed = instance.service_times is not None and instance.service_times.any()
-        used = {"visits": timed, "opening hours": instance.windows is not None}
-        times = {what: self.units.get(what) for what in used if used[what]}
+        """Warn if travel, visits and opening hours are not in one unit."""
+        times = {}
+        if instance.service_times is not None and instance.service_times.any():
+            times["visits"] = self.units.get("visits")
+        if instance.windows is not None:
+            times["opening hours"] = self.units.get("opening hours")
         travel = self.units.get("travel")
         if travel in _KM and set(times.values()) - {travel}:
             self._check_speed(instance, travel, times)
-        if instance.speed or travel not in TIME_UNITS:
-            travel = None
-        known = {what: unit for what, unit in ({"travel": travel} | times).items() if unit}
+        if travel in TIME_UNITS and not instance.speed:
+            times = {"travel": travel} | times
+        known = {what: unit for what, unit in times.items() if unit}
         if len(set(known.values())) > 1:
             mix = " and ".join(f"{what} in {unit}" for what, unit in known.items())
             self.warnings.append(f"{mix} are taken as they are; give them in one unit")
@@ -99,19 +103,20 @@ class Account:
         """Warn unless a likely speed turns this unit of distance into that of the times."""
         stated = [unit for unit in times.values() if unit in TIME_UNITS]
         unit = stated[-1] if stated else "minutes"  # opening hours come last, and may be a clock's
-        an_hour = f"{5 / _KM[travel]:.0f}"
+        an_hour = round(5 / _KM[travel])  # a walker's 5 km
         on_foot = f"{an_hour} {travel} an hour"
         if unit != "hours":
-            on_foot = f"{an_hour}/{_AN_HOUR[unit]} {travel} a {unit.removesuffix('s')}"
+            on_foot = f"{an_hour}/{TIME_UNITS[unit]} {travel} a {unit.removesuffix('s')}"
         if not stated and "visits" in times and instance.service_times.max() < 10:
             on_foot += f" if the times are minutes, and speed={an_hour} if they are hours"
-        km_an_hour = (instance.speed or 0) * _KM[travel] * _AN_HOUR[unit]
         if not instance.speed:
             self.warnings.append(
                 f"travel is in {travel}, and the {' and '.join(times)} count as {travel} too; pass "
                 f"speed= (--speed) to turn distance into time: on foot, speed={on_foot}"
             )
-        elif stated and not 2 <= km_an_hour <= 200:
+            return
+        km_an_hour = instance.speed * _KM[travel] * TIME_UNITS[unit]
+        if stated and not 2 <= km_an_hour <= 200:
             self.warnings.append(
                 f"times are in {unit}, so this speed is {km_an_hour:.3g} km an hour; on foot, "
                 f"speed={on_foot}"
@@ -119,10 +124,14 @@ class Account:
 
     def lines(self) -> list[str]:
         """All but the warnings."""
-        roles = ", ".join(f"{role} from {header!r}" for role, header in self.columns.items())
-        rest = ", ".join(map(repr, self.left_out[:12])) + ", ..." * (len(self.left_out) > 12)
-        table = [f"columns: {roles}"] * bool(roles) + [f"left out: {rest}"] * bool(rest)
-        return [f"Read {self.source} as {self.summary}", *(f"  {n}" for n in table + self.notes)]
+        lines = [f"Read {self.source} as {self.summary}"]
+        if self.columns:
+            roles = ", ".join(f"{role} from {header!r}" for role, header in self.columns.items())
+            lines.append(f"  columns: {roles}")
+        if self.left_out:
+            more = ", ..." if len(self.left_out) > 12 else ""
+            lines.append(f"  left out: {', '.join(map(repr, self.left_out[:12]))}{more}")
+        return lines + [f"  {note}" for note in self.notes]
 
     def __repr__(self) -> str:
         return "\n".join([*self.lines(), *(f"  warning: {text}" for text in self.warnings)])

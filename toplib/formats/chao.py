@@ -14,20 +14,24 @@ _HEADER = ("n", "m", "tmax")
 
 def recognises(lines: list[Line]) -> bool:
     """Whether the first lines are a Chao header, with or without its labels."""
-    heads = [_words(line) for line in lines[:3]]
-    labelled = [len(words) == 2 and words[0].lower() in _HEADER for words in heads]
-    bare = [len(words) == 1 and parse_number(words[0].replace(",", ".")) for words in heads]
-    alone = len(bare) == 3 and all(bare[:2]) and len(heads[2]) == 1
-    pairs = "," in heads[0][0] and all(len(_words(line)) < 3 for line in lines[3:4])  # as in 10,12
-    return sum(labelled) >= 2 or (alone and not pairs) or _is_op(lines)
+    heads = list(map(_words, lines[:3]))
+    labelled = sum(len(words) == 2 and words[0].lower() in _HEADER for words in heads)
+    bare = list(map(len, heads)) == [1, 1, 1] and all(_numbers(heads[0] + heads[1]))
+    # 10,12 is one number, unless no row of three shows that these are not all pairs.
+    pairs = "," in heads[0][0] and all(len(_words(line)) < 3 for line in lines[3:4])
+    return labelled >= 2 or (bare and not pairs) or _is_op(lines)
+
+
+def _numbers(words: list[str]) -> list[float | None]:
+    return [parse_number(word.replace(",", ".")) for word in words]
 
 
 def _is_op(lines: list[Line]) -> bool:
     """Whether two numbers are followed by a start and an end that have no score."""
-    rows = [[parse_number(w.replace(",", ".")) for w in _words(line)] for line in lines[:4]]
-    rows[0] = [parse_number(word.replace(",", ".")) for word in _op_head(lines[0])]
-    shaped = [len(row) for row in rows] == [2, 3, 3, 3] and not any(None in row for row in rows)
-    return shaped and all(rows[0]) and rows[1][2] == rows[2][2] == 0
+    head = _numbers(_op_head(lines[0]))
+    rows = [_numbers(_words(line)) for line in lines[1:4]]
+    scores = [row[2] for row in rows if len(row) == 3 and None not in row]
+    return len(head) == 2 and all(head) and len(scores) == 3 and scores[:2] == [0, 0]
 
 
 def _op_head(line: Line) -> list[str]:
@@ -36,12 +40,19 @@ def _op_head(line: Line) -> list[str]:
 
 
 def parse(lines: list[Line]) -> dict[str, Any]:
-    """The arguments of `TOP`."""
+    """The arguments of `TOP`, and `notes` for the account."""
     if _is_op(lines):
-        (tmax, paths), top = _op_head(lines[0]), lines[0]
-        fleet = {"tmax": top.value("Tmax", tmax, 0), "vehicles": top.count("the paths", paths)}
-        note = "an OP file: Tmax and the number of paths, then x, y and score; point 1 is the end"
-        return _points(lines[1:]) | fleet | {"end": 1, "notes": [note]}
+        head, *rows = lines
+        tmax, paths = _op_head(head)
+        return {
+            "tmax": head.value("Tmax", tmax, 0),
+            "vehicles": head.count("the paths", paths),
+            "end": 1,
+            "notes": [
+                "an OP file: Tmax and the number of paths, then x, y and score; point 1 is the end"
+            ],
+            **_points(rows),
+        }
     header: dict[str, tuple[Line, str]] = {}
     for position, line in zip(_HEADER, lines):
         *label, word = _words(line)
@@ -51,29 +62,32 @@ def parse(lines: list[Line]) -> dict[str, Any]:
         header[key] = (line, word)
     if len(header) < 3:
         raise lines[-1].error("the file ends before n, m and tmax are all given")
-    (n_line, n), (m_line, m), (t_line, tmax) = (header[key] for key in _HEADER)
-    fields, rows = _points(lines[3:]), lines[3:]
+    n_line, n = header["n"]
+    m_line, m = header["m"]
+    tmax_line, tmax = header["tmax"]
+    fields = _points(lines[3:])
+    found = len(lines) - 3
     announced = n_line.count("n", n, 0)
-    counts_customers = len(_words(n_line)) == 1 and len(rows) == announced + 2
-    if len(rows) != announced and not counts_customers:
-        raise lines[-1].error(f"{announced} points were announced and {len(rows)} found")
+    counts_customers = len(_words(n_line)) == 1 and found == announced + 2
+    if found != announced and not counts_customers:
+        raise lines[-1].error(f"{announced} points were announced and {found} found")
     return fields | {
         "notes": ["a Chao file: n, m and tmax, then x, y and score"],
         "vehicles": m_line.count("m", m),
-        "tmax": t_line.value("tmax", tmax, 0),
+        "tmax": tmax_line.value("tmax", tmax, 0),
     }
 
 
 def _points(lines: list[Line]) -> dict[str, Any]:
-    rows = [_point(line) for line in lines]
-    return {"coords": [row[:2] for row in rows], "scores": [row[2] for row in rows]}
-
-
-def _point(line: Line) -> tuple[float, float, float]:
-    words = _words(line)
-    if len(words) != 3:
-        raise line.error(f"expected x, y and a score, but found {len(words)} values")
-    return line.value("x", words[0]), line.value("y", words[1]), line.value("score", words[2], 0)
+    coords = []
+    scores = []
+    for line in lines:
+        words = _words(line)
+        if len(words) != 3:
+            raise line.error(f"expected x, y and a score, but found {len(words)} values")
+        coords.append(line.values("xy", words))
+        scores.append(line.value("score", words[2], 0))
+    return {"coords": coords, "scores": scores}
 
 
 def _words(line: Line) -> list[str]:
@@ -83,4 +97,4 @@ def _words(line: Line) -> list[str]:
         return [text]
     if re.search(r",\s", text) or not re.search(r"[\s;:=]", text):
         text = text.replace(",", " ")
-    return re.split(r"[\s;:=]+", text) if text else [""]
+    return re.split(r"[\s;:=]+", text)

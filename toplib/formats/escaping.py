@@ -17,6 +17,7 @@ _TEXT = {char: f"\\{char}" for char in "&%$#_{}"} | {
     "\u2009": r"\,",
     "\u202f": r"\,",
 }
+# Each sign, followed by the name of its command.
 _COMMANDS = """
     ≥geq ≤leq ≠neq ≈approx ≡equiv ±pm ×times ·cdot ÷div ∞infty √surd ∑sum ∏prod ∈in ∉notin
     ⊂subset ⊆subseteq ∩cap ∪cup ∅emptyset ∀forall ∃exists →rightarrow ←leftarrow ↔leftrightarrow

@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
+from statistics import mode
 from typing import Any
 
 from toplib.core import validate
@@ -12,7 +14,6 @@ from toplib.formats.sheets import (
     Sheet,
     _column,
     _width,
-    as_text,
     counts_up,
     is_number,
 )
@@ -39,16 +40,17 @@ _SKIPPED = (None, "", "-", "_", "skip", "ignore", "None")
 
 def column_roles(columns: Sequence[str | None] | str) -> list[str | None]:
     """The roles that `columns=` lists, each by its keyword or by any header that has it."""
-    if not isinstance(columns, str | list | tuple):
+    if isinstance(columns, str):
+        columns = [word.strip() for word in columns.split(",")]
+    if not isinstance(columns, list | tuple):
         raise ValueError(f"columns must list a role for each column, not {columns!r}")
     found: list[str | None] = []
-    for word in [w.strip() for w in columns.split(",")] if isinstance(columns, str) else columns:
-        fits = [(roles.level(str(word), role), role) for role in roles.HEADERS]
-        close = [role for fit in (roles.PLAIN, roles.REWORDED) for f, role in fits if f == fit]
-        role = (
-            None if word in _SKIPPED else word if word in list(roles.HEADERS) else [*close, ""][0]
-        )
-        if role == "" or (role and role in found):
+    for word in columns:
+        if word in _SKIPPED:
+            found.append(None)
+            continue
+        role = _role_of(str(word))
+        if role is None or role in found:
             raise ValueError(
                 f"columns: {word!r} is {'there twice' if role else 'no role'}; use each of "
                 f"{', '.join(roles.HEADERS)} at most once, and None or '-' to leave a column out."
@@ -58,46 +60,63 @@ def column_roles(columns: Sequence[str | None] | str) -> list[str | None]:
     return found
 
 
-def with_header(sheet: Sheet, listed: list[str | None] | None) -> Sheet | None:
+def _role_of(header: str) -> str | None:
+    """The role that a header fits most closely, unless it fits only loosely."""
+    for fit in (roles.PLAIN, roles.REWORDED):
+        for role in roles.HEADERS:
+            if roles.level(header, role) == fit:
+                return role
+    return None
+
+
+def with_header(sheet: Sheet, listed: Sequence[str | None] | None) -> Sheet | None:
     """The sheet under a header that numbers its columns, and their roles as `given`."""
     top, rows = _top_and_body(sheet)
-    if not rows or (sheet.item == "row" and rows[0].number < 0):
+    if not rows or rows[0].number < 0:  # the header of a DataFrame is never a point
         return None
-    width, account = _width(rows), sheet.account
+    first = rows[0]
+    width = _width(rows)
     titles = [row for row in top if not (_numbers_columns(row) or _is_comment(row))]
     if listed is None:
-        titled = any(row.width >= width > 1 for row in titles)
         kinds = _kinds(rows)
-        unsure = titled or (kinds in ("NN", "#N") and "matrix" in sheet.supplied)
-        if kinds not in _PLAIN or (not _repeats(rows) if kinds == "TTN" else unsure):
+        if kinds == "TTN":  # these are trips only if some place is at both ends
+            sure = bool(set(_column(rows, 0)) & set(_column(rows, 1)))
+        elif kinds in ("NN", "#N") and "matrix" in sheet.supplied:  # they need not be places
+            sure = False
+        else:
+            sure = not any(row.width >= width > 1 for row in titles)
+        if kinds not in _PLAIN or not sure:
             return None
-        listed = list(_PLAIN[kinds].split())
-        account.notes.append("there is no header, so the columns are numbered; columns= sets roles")
-    elif len(listed) != width and len(listed) not in (row.width for row in [*top, *rows]):
+        listed = _PLAIN[kinds].split()
+        sheet.note("there is no header, so the columns are numbered; columns= sets roles")
+    elif all(row.width != len(listed) for row in sheet.rows):
         return None
     for row in titles:
-        if row.width < width and not is_number(row.cells[0]):
-            account.warnings.append(f"{sheet.item} {row.number} is taken as a title, not a point")
-    if (_numbers_columns(rows[0]) and not top) or rows[0].width == 2 < rows[-1].width:
-        account.warnings.append("the first row is taken as a point; remove it if it is not one")
-    account.notes += [sheet.passed_over(top)] if top else []
-    header = rows[0].with_cells([str(i + 1) for i in range(len(listed))])
-    given = {role: label for role, label in zip(listed, header.cells) if role}
-    return Sheet(sheet.source, [header, *rows], sheet.separator, sheet.item, given, account)
+        if row.width < width and not is_number(row.cell(0)):
+            sheet.warn(f"{sheet.item} {row.number} is taken as a title, not a point")
+    if (_numbers_columns(first) and not top) or first.width == 2 < rows[-1].width:
+        sheet.warn("the first row is taken as a point; remove it if it is not one")
+    sheet.pass_over(top)
+    labels = [str(i + 1) for i in range(len(listed))]
+    given = {role: label for role, label in zip(listed, labels) if role}
+    return replace(sheet, rows=[first.with_cells(labels), *rows], given=given)
 
 
 def refusal(candidates: list[Sheet], source: str, cause: str) -> FormatError:
     """The error for cells that make no table, with the keywords that would do."""
-    bodies = [(sheet, rows) for sheet in candidates if (rows := _top_and_body(sheet)[1])]
-    if not bodies:
+    with_data = [sheet for sheet in candidates if _top_and_body(sheet)[1]]
+    if not with_data:
         first = next((sheet.rows[0] for sheet in candidates if sheet.rows), Row(1, []))
         return FormatError(source, f"found {first.cells[:8]}, but no numbers", max(first.number, 1))
-    sheet, rows = max(bodies, key=lambda body: sum(map(_is_datum, body[1][-1].cells)))
-    if sheet.item == "row" and rows[0].number < 0:
+    sheet = max(with_data, key=lambda sheet: sum(map(_is_datum, sheet.rows[-1].cells)))
+    top, rows = _top_and_body(sheet)
+    if rows[0].number < 0:  # the header of a DataFrame
         return sheet.error(rows[0], "its header looks like a point; read it with header=None")
-    kinds, above = _kinds(rows), sheet.rows[: len(sheet.rows) - len(rows)]
-    headers = [row for row in above if row.width >= len(kinds) and not _is_comment(row)]
-    header = headers[-1] if headers and not _numbers_columns(headers[-1]) else None
+    kinds = _kinds(rows)
+    header = None
+    for row in top:
+        if row.width >= len(kinds) and not _is_comment(row):
+            header = None if _numbers_columns(row) else row
     advice = _advice.for_table(sheet, header, rows[:1000], kinds)
     shown = max(sheet.rows[:5], key=lambda row: row.width)
     return sheet.error(shown, f"found {shown.cells[:8]}, but {cause}. {advice}")
@@ -108,28 +127,34 @@ def _is_datum(cell: Any) -> bool:
 
 
 def _kind(cell: Any) -> str:
+    """A cell's letter, as in `_PLAIN`, or a space if it is empty."""
     if is_number(cell) or hours.duration(cell) is not None or cell == "inf":
         return "N"
-    angles = [k for k, r in (("A", "lat"), ("O", "lon")) if places.degrees(cell, r) is not None]
-    if len(angles) == 1 and not cell.isalnum():  # "E1" and "2N" are names
-        return angles[0]
-    return "P" if "." in cell and places.halves(cell) else "T" if cell else " "
+    is_lat = places.degrees(cell, "lat") is not None
+    is_lon = places.degrees(cell, "lon") is not None
+    if is_lat != is_lon and not cell.isalnum():  # "E1" and "2N" are names
+        return "A" if is_lat else "O"
+    if "." in cell and places.halves(cell):
+        return "P"
+    return "T" if cell else " "
 
 
 def _kinds(rows: list[Row]) -> str:
     """The commonest kind of each column, so that a bad cell gets an error of its own."""
     kinds = ""
     for i in range(_width(rows)):
-        seen = [_kind(row.cell(i)) for row in rows[:200]]
-        counted = i == 0 and len(rows) > 2 and counts_up(_column(rows, 0), None)
-        kinds += "#" if counted else max(sorted(set(seen)), key=seen.count)
+        seen = sorted(map(_kind, _column(rows[:200], i)))
+        kinds += mode(seen)
+    if len(rows) > 2 and counts_up(_column(rows, 0), None):
+        return "#" + kinds[1:]
     return kinds
 
 
 def _numbers_columns(row: Row) -> bool:
     """Whether a row is the 0, 1, 2 that pandas puts above columns without names."""
-    cells = row.cells[row.cells[0] in ("", "name") :]
-    return len(cells) > 1 and counts_up(cells, (0,))
+    if row.cell(0) in ("", "name"):  # above the index
+        row = row.without_first()
+    return row.width > 1 and counts_up(row.cells, (0,))
 
 
 def _is_comment(row: Row) -> bool:
@@ -139,12 +164,8 @@ def _is_comment(row: Row) -> bool:
 def _top_and_body(sheet: Sheet) -> tuple[list[Row], list[Row]]:
     """The titles, comments or header at the top, and the rows below them."""
     for at, row in enumerate(sheet.rows[:100]):
-        labels = _numbers_columns(row) and (not is_number(row.cells[0]) or row.number < 0)
-        count = [*map(as_text, row.cells)] == [str(len(sheet.rows) - at - 1)]
-        if any(map(_is_datum, row.cells)) and not (labels or count or _is_comment(row)):
+        is_header = _numbers_columns(row) and (not is_number(row.cell(0)) or row.number < 0)
+        is_count = row.width == 1 and row.text(0) == str(len(sheet.below(at)))
+        if any(map(_is_datum, row.cells)) and not (is_header or is_count or _is_comment(row)):
             return sheet.rows[:at], sheet.rows[at:]
     return sheet.rows, []
-
-
-def _repeats(rows: list[Row]) -> bool:
-    return bool({row.cell(0) for row in rows} & {row.cell(1) for row in rows})

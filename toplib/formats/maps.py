@@ -20,26 +20,17 @@ def from_gpx(text: str, source: str) -> Sheet:
     except ElementTree.ParseError as error:
         raise FormatError(source, f"this is not whole GPX: {error}", error.position[0]) from None
     found = {tag: root.findall(f".//{{*}}{tag}") for tag in ("wpt", "rtept", "trkpt")}
-    tag = "wpt" if found["wpt"] else "rtept"
-    points = [
-        (
-            point.get("lon"),
-            point.get("lat"),
-            {
-                leaf.tag.rpartition("}")[2]: leaf.text
-                for leaf in point.iterfind(".//*")
-                if not len(leaf)
-            },
-        )
-        for point in found.pop(tag)
-    ]
+    points = []
+    for point in found.pop("wpt" if found["wpt"] else "rtept"):
+        leaves = [tag for tag in point.iterfind(".//*") if len(tag) == 0]
+        said = {leaf.tag.rpartition("}")[2]: leaf.text for leaf in leaves}
+        points.append((point.get("lon"), point.get("lat"), said))
     if not points:
         raise FormatError(
             source, "this GPX file has no waypoints, and a track's points are no stops"
         )
-    return _sheet(
-        points, source, "waypoint", sum(map(len, found.values())), "route or track points"
-    )
+    others = sum(map(len, found.values()))
+    return _sheet(points, source, "waypoint", others, "route or track points")
 
 
 def from_geojson(text: str, source: str) -> Sheet:
@@ -51,13 +42,13 @@ def from_geojson(text: str, source: str) -> Sheet:
         others = 0
         for feature in document.get("features", [document]):
             shape = feature.get("geometry", feature) or {"type": "Point", "coordinates": ["", ""]}
-            spots: Any = {
-                "Point": [shape.get("coordinates")],
-                "MultiPoint": shape.get("coordinates"),
-            }
             said = {"id": feature.get("id")} | (feature.get("properties") or {})
-            points += [(spot[0], spot[1], said) for spot in spots.get(shape["type"], ())]
-            others += shape["type"] not in spots
+            if shape["type"] in {"Point", "MultiPoint"}:
+                coordinates: Any = shape.get("coordinates")
+                spots = [coordinates] if shape["type"] == "Point" else coordinates
+                points += [(spot[0], spot[1], said) for spot in spots]
+            else:
+                others += 1
     except json.JSONDecodeError as error:
         raise FormatError(source, f"this is not whole JSON: {error.msg}", error.lineno) from None
     except (AttributeError, LookupError, TypeError, RecursionError):
@@ -70,13 +61,16 @@ def from_geojson(text: str, source: str) -> Sheet:
 
 
 def _sheet(points: list[Point], source: str, item: str, others: int, what: str) -> Sheet:
+    """A row for each point, which errors call an `item`. So many `others` were left out."""
     require_rows(len(points), source)
-    keys = list(dict.fromkeys(k for *_, said in points for k in said if said[k] is not None))
-    rows = [[lon, lat, *map(said.get, keys)] for lon, lat, said in points]
-    for number, row in enumerate(rows, 1):
-        if row[0] in (None, "") or row[1] in (None, ""):
-            raise FormatError(f"{source}, {item} {number}", "it has no latitude and longitude")
+    keys = dict.fromkeys(key for *_, said in points for key in said if said[key] is not None)
     given = {"lon": f"the {item}'s longitude", "lat": f"the {item}'s latitude"}
-    sheet = Sheet(source, from_rows([[*given.values(), *keys], *rows], 0), item=item, given=given)
-    sheet.account.warnings += [f"{others} {what} are left out"] * bool(others)
+    rows: list[list[Any]] = [[*given.values(), *keys]]
+    for number, (lon, lat, said) in enumerate(points, 1):
+        if lon in (None, "") or lat in (None, ""):
+            raise FormatError(f"{source}, {item} {number}", "it has no latitude and longitude")
+        rows.append([lon, lat, *map(said.get, keys)])
+    sheet = Sheet(source, from_rows(rows, 0), item=item, given=given)
+    if others:
+        sheet.warn(f"{others} {what} are left out")
     return sheet

@@ -18,12 +18,14 @@ def degrees(cell: Any, role: str) -> float | None:
     if is_number(cell) or len(cell) > 60:
         return None
     text = re.sub(r"s(?=\s*[NSEW]?$)", "", cell) if "m" in cell else cell.replace("deg", "°")
-    if not (found := _ANGLE.fullmatch(text.upper())):
+    found = _ANGLE.fullmatch(text.upper())
+    if not found:
         return None
     before, sign, *parts, after = found.groups()
     values = [float(part.replace(",", ".")) for part in parts if part]
     side = before + after  # O is east in German and west in Spanish, so it is refused
-    if side not in ("", *("NS" if role == "lat" else "EW")) or (sign and side):
+    sides = ("N", "S") if role == "lat" else ("E", "W")
+    if side and (sign or side not in sides):
         return None
     if max(values[1:], default=0) > 60 or any(value % 1 for value in values[:-1]):
         return None
@@ -39,9 +41,10 @@ def halves(cell: Any) -> tuple[str, str, bool] | None:
         return found[1], found[2], True
     for gap in (";|/", r",\s", r"(?<=[NSEW])\s+(?=\d)", r"\s+(?=[NSEW]\s*\d)", r"\s+", ","):
         parts = [part.strip(", ") for part in re.split(gap, cell.strip("()[] "))]
-        if len(parts) == 2 and all(
-            is_number(p) or degrees(p, "lat") is not None or degrees(p, "lon") is not None
-            for p in parts
-        ):
+        if len(parts) == 2 and all(map(_is_coordinate, parts)):
             return parts[0], parts[1], bool(re.search("[EW]", parts[0]))
     return None
+
+
+def _is_coordinate(text: str) -> bool:
+    return is_number(text) or degrees(text, "lat") is not None or degrees(text, "lon") is not None

@@ -2,19 +2,24 @@
 
 import re
 from collections.abc import Mapping
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from toplib.core.validate import Array
 from toplib.formats import _advice, hours, places, roles
+from toplib.formats.account import Account
+from toplib.formats.roles import _AXES, _LABELS, Columns, matches
 from toplib.formats.roles import HEADERS as HEADERS
-from toplib.formats.roles import Columns, matches
 from toplib.formats.sheets import (
     UNSTORED,
     Row,
     Sheet,
+    _cells,
     _column,
+    _texts,
+    _width,
     as_text,
     counts_up,
     is_number,
@@ -24,7 +29,7 @@ RULES = ("open", "close", "time_windows", "required")  # of a TOP
 TAKEN = "\0"  # in place of the header of a column that a matrix has used
 BLANK = ("", "-", "–", "—")
 _TOTALS = ("total", "totals", "totales", "totais", "grandtotal", "sum", "suma", "soma", "summe")
-_PAIRS = (("x", "y"), ("lon", "lat"))
+_WAYS = (("x", "y"), ("lon", "lat"), ("position",))  # the roles that can give a place
 _LIMITS = {
     "lon": (-360, 360, "a longitude must be from -360 to 360"),
     "lat": (-90, 90, "a latitude must be from -90 to 90"),
@@ -39,7 +44,7 @@ def column_of(sheet: Sheet, header: Row, role: str, chosen: Columns) -> int | No
     if chosen.get(role) and not found:
         labels = ", ".join(repr(as_text(cell)) for cell in header.cells if cell != "")
         raise sheet.error(header, f"there is no column {chosen[role]!r}, only {labels}")
-    if len(found) > 1 and role not in ("names", "ids"):
+    if len(found) > 1 and role not in _LABELS:
         both = " and ".join(repr(header.cells[i]) for i in found)
         raise sheet.error(
             header, f"columns {both} could both be the {role}; pass {role}= to say which"
@@ -49,41 +54,45 @@ def column_of(sheet: Sheet, header: Row, role: str, chosen: Columns) -> int | No
 
 def find_header(sheet: Sheet, chosen: Columns, placed: bool = True) -> int | None:
     """The index of the row that best names the places, or unless `placed` any role at all."""
-    fits = []
+    levels = {}
     for at, row in enumerate(sheet.rows[:100]):
-        if ways := _ways(row, sheet.rows[at + 1 : at + 4], chosen):
-            fits.append((min(ways.values()), at))
-        elif not placed and _names_roles(row, sheet.rows[at + 1 : at + 2], chosen):
-            fits.append((roles.LOOSE + 2, at))
-        if fits and fits[-1][0] <= roles.PLAIN:
-            break
-    return min(fits)[1] if fits else None
+        below = sheet.rows[at + 1 : at + 4]
+        if ways := _ways(row, below, chosen):
+            levels[at] = min(ways.values())
+            if levels[at] == roles.PLAIN:
+                break
+        elif not placed and _names_roles(row, below[:1], chosen):
+            levels[at] = roles.LOOSE + 2  # after every header that has places
+    return min(roles._closest(levels), default=None)
 
 
 def _names_roles(header: Row, below: list[Row], chosen: Columns) -> bool:
     """Whether a row is the header of points that have no coordinates, and no title or point."""
-    if any(map(is_number, header.cells)) or any(row.width > header.width for row in below):
+    if any(map(is_number, header.cells)) or _width([header, *below]) > header.width:
         return False
-    wanted = ("scores", "service_times", *(("names", "ids") if header.width > 1 else ()))
+    wanted = ["scores", "service_times"]
+    if header.width > 1:
+        wanted += _LABELS
     return any(matches(header, role, chosen) for role in wanted)
 
 
 def _ways(header: Row, rows: list[Row], chosen: Columns) -> dict[tuple[str, ...], int]:
     """The sets of roles under which a header gives places, and how closely each fits."""
-    every = (*_PAIRS, ("position",))
+    asked = [way for way in _WAYS if any(map(chosen.get, way))]
     ways: dict[tuple[str, ...], int] = {}
-    for way in [way for way in every if any(map(chosen.get, way))] or every:
-        found = {role: each[0] for role in way if (each := matches(header, role, chosen))}
-        if len(set(found.values())) < len(way):
+    for way in asked or _WAYS:
+        found = {i: role for role in way for i in matches(header, role, chosen)[:1]}
+        if len(found) < len(way):  # each role needs a column of its own
             continue
-        fit = max(
-            0 if r in chosen else roles.level(header.cells[i], r) or 0 for r, i in found.items()
-        )
-        cells = [row.cell(i) for row in rows for i in found.values()]
-        placed = len(way) == 1 and any(map(places.halves, header.cells))  # so it is no header
-        if len(way) == 1 and any(map(places.halves, cells)) and not placed:
-            ways[way] = roles.LOOSE + 1
-        elif len(way) == 2 and (fit == roles.PLAIN or _figures(cells)):
+        cells = [row.cell(i) for row in rows for i in found]
+        if len(way) == 1:
+            is_point = any(map(places.halves, header.cells))
+            if any(map(places.halves, cells)) and not is_point:
+                ways[way] = roles.LOOSE + 1  # after every pair of columns
+            continue
+        levels = [roles.level(header.cell(i), r) for i, r in found.items() if r not in chosen]
+        fit = max(filter(None, levels), default=roles.PLAIN)
+        if fit == roles.PLAIN or _figures(cells):
             ways[way] = fit
     return ways
 
@@ -99,13 +108,14 @@ def parse(sheet: Sheet, at: int, chosen: Columns, decimal: str | None) -> dict[s
     """An instance's arguments, from the table whose header is row `at`."""
     header, rows = _body(sheet, at)
     columns = assign(sheet, header, rows, chosen)
-    spots = [i for role, i in columns.items() if role in ("x", "y", "lon", "lat")]
+    spots = [i for role, i in columns.items() if role in _AXES]
     for row in sheet.rows[:at]:
         if spots and all(is_number(row.cell(i)) for i in spots):
             raise sheet.error(row, "this looks like a point, but it is above the header")
     fields = read_table(sheet, header, rows, columns, chosen, decimal)
-    settled = {"matrix", "metric"} & {*sheet.supplied} or (chosen.get("x") and not sheet.given)
-    if "x" in sheet.account.columns and not settled:
+    has_ground = "matrix" in sheet.supplied or "metric" in sheet.supplied
+    named_by_user = chosen.get("x") and not sheet.given
+    if "x" in sheet.account.columns and not (has_ground or named_by_user):
         _doubt_plane(sheet, header, columns, fields["coords"])
     return fields
 
@@ -115,8 +125,8 @@ def _doubt_plane(sheet: Sheet, header: Row, columns: dict[str, int], coords: Arr
     unit = sheet.account.units.get("travel")
     if unit != "degrees" and (unit or not _advice.like_degrees(coords)):
         return
-    beyond_poles = np.abs(coords).max(axis=0) > 90
-    x_is_lat = beyond_poles[1] or (sheet.given and not beyond_poles[0])
+    x_too_big, y_too_big = np.abs(coords).max(axis=0) > 90  # for a latitude
+    x_is_lat = y_too_big or (sheet.given and not x_too_big)
     role_of = {"x": "lat", "y": "lon"} if x_is_lat else {"x": "lon", "y": "lat"}
     way = ", ".join(f"{role}={sheet.account.columns[axis]!r}" for axis, role in role_of.items())
     if sheet.given:
@@ -130,36 +140,36 @@ def _doubt_plane(sheet: Sheet, header: Row, columns: dict[str, int], coords: Arr
 
 def assign(sheet: Sheet, header: Row, rows: list[Row], chosen: Columns) -> dict[str, int]:
     """The column of each role that has one. No column has two unless the user says so."""
-    ways = _ways(header, rows, chosen)
-    best = [way for way, fit in ways.items() if fit == min(ways.values())]
-    if len(best) > 1:
-        cause = "there are both x, y and latitude, longitude; pass x= or lat= to choose"
-        raise sheet.error(header, cause)
-    wanted = [*(best[0] if best else ()), "scores", "service_times", "time_windows", *RULES]
+    ways = roles._closest(_ways(header, rows, chosen))
+    if len(ways) > 1:
+        raise sheet.error(
+            header, "there are both x, y and latitude, longitude; pass x= or lat= to choose"
+        )
+    wanted = [*chain(*ways), "scores", "service_times", "time_windows", *RULES, *_LABELS]
     columns: dict[str, int] = {}
-    free = header.with_cells(list(header.cells))
-    for role in dict.fromkeys([*wanted, "names", "ids", *filter(chosen.get, chosen)]):
+    free = header  # blank where a role has taken a column
+    for role in dict.fromkeys([*wanted, *filter(chosen.get, chosen)]):
         unfit = [
             i
             for i in matches(free, role, chosen)
-            if not _suits(sheet, header, rows, i, role, chosen)
+            if role not in chosen and not _suits(sheet, header.cell(i), _column(rows, i), role)
         ]
-        fit = free.with_cells(["" if i in unfit else c for i, c in enumerate(free.cells)])
-        if (i := column_of(sheet, fit, role, chosen)) is not None:
-            if role not in (*wanted, "names", "ids"):
-                raise sheet.error(header, f"{role}={chosen[role]!r} has no use in this table")
-            columns[role] = i
-            free.cells[i] = free.cells[i] if role in chosen else ""
+        column = column_of(sheet, free.masked(unfit), role, chosen)
+        if column is None:
+            continue
+        if role not in wanted:
+            raise sheet.error(header, f"{role}={chosen[role]!r} has no use in this table")
+        columns[role] = column
+        if role not in chosen:
+            free = free.masked([column])
     return columns
 
 
-def _suits(sheet: Sheet, header: Row, rows: list[Row], i: int, role: str, chosen: Columns) -> bool:
+def _suits(sheet: Sheet, label: str, cells: list[Any], role: str) -> bool:
     """Whether a column's cells bear out a header that is not a plain one."""
-    label = header.cells[i]
     plain = roles.level(label, role) == roles.PLAIN and roles.key(label) != "title"
-    if role in (*chosen, "position", "ids") or plain:
+    if plain or role in ("position", "ids"):
         return True
-    cells = _column(rows, i)
     if role == "scores" and "tmax" not in sheet.supplied:  # then nothing says that a TOP is meant
         return False
     if role == "required":
@@ -175,48 +185,59 @@ def read_table(
     chosen: Columns,
     decimal: str | None,
 ) -> dict[str, Any]:
-    """An instance's arguments, with `keys` to join a matrix by and the `blanks` among them."""
-    account = sheet.account
+    """An instance's arguments, and what is needed to finish it.
+
+    That is its `size`; the `keys`, columns by which a matrix may be joined; and the `blanks`, each
+    a point with the error to raise unless it turns out to be a start or an end.
+    """
     rules = [role for role in RULES if role in columns]
     if rules and "scores" not in columns and "scores" not in sheet.supplied:
         labels = ", ".join(repr(header.cell(columns.pop(role))) for role in rules)
-        note = f"{labels} left out: with no scores this is an mTSP, which has no such rules"
-        account.warnings.append(note)
+        sheet.warn(f"{labels} left out: with no scores this is an mTSP, which has no such rules")
         chosen = {**chosen, **dict.fromkeys(RULES)}
     if "open" in columns or "close" in columns:
         columns.pop("time_windows", None)
-    account.columns |= {role: header.text(i) for role, i in columns.items()}
+    sheet.account.columns |= {role: header.text(i) for role, i in columns.items()}
     spare = _left_out(sheet, header, rows, columns, chosen)
     if "position" in columns:
-        header, rows = _split(sheet, header, rows, columns)
-    cells = {r: [(row, header.text(i), row.cell(i)) for row in rows] for r, i in columns.items()}
-    numeric = {role: i for role, i in columns.items() if role in ("x", "y", *_LIMITS)}
+        header, rows = _split_position(sheet, header, rows, columns)
+    cells = {role: _cells(header, rows, i) for role, i in columns.items()}
+    numeric = {role: i for role, i in columns.items() if role in _AXES or role in _LIMITS}
     fields = read_columns(sheet, header, rows, numeric, decimal)
     fields |= hours.rules(sheet, cells, decimal) | {"coords": None}
-    for pair in (pair for pair in _PAIRS if pair[0] in fields):
-        fields["coords"] = np.column_stack([fields.pop(role) for role in pair])
-        fields["metric"] = "great_circle" if "lat" in pair else "euclidean"
-    for what, role in (("travel", "x"), ("visits", "service_times"), ("opening hours", "close")):
-        label = account.columns.get(role, "")
-        in_hours = role == "service_times" and "hours" in roles.words(label)  # as in hours_needed
-        if unit := "hours" if in_hours else roles.unit(label):
-            account.units.setdefault(
-                what, "minutes" if (unit, role) == ("metres", "service_times") else unit
-            )
-    fields["blanks"] = [
+    for across, up, metric in (("x", "y", "euclidean"), ("lon", "lat", "great_circle")):
+        if across in fields:
+            fields["coords"] = np.c_[fields.pop(across), fields.pop(up)]
+            fields["metric"] = metric
+    _take_units(sheet.account)
+    if "names" in cells:
+        for row, label, cell in cells["names"]:
+            if cell == UNSTORED or (cell == "" and not sheet.given):
+                sheet.numbers([(row, label, cell)], None)  # which says why there is no value
+        fields["names"] = [row.text(columns["names"]) or str(k) for k, row in enumerate(rows)]
+    blanks = [
         (k, sheet.error(row, f"column {label!r} has no value; only a start or an end needs none"))
         for role in ("scores", "service_times")
         for k, (row, label, cell) in enumerate(cells.get(role, ()))
         if cell in BLANK
     ]
-    if "names" in cells:
-        for row, label, cell in cells["names"]:
-            if cell == UNSTORED or (cell == "" and not sheet.given):
-                sheet.numbers([(row, label, cell)], None)  # which says why there is no value
-        fields["names"] = [as_text(c) or str(k) for k, (*_, c) in enumerate(cells["names"])]
-    labelled = [columns[role] for role in ("names", "ids") if role in columns]
-    keys = {header.text(i): [r.text(i) for r in rows] for i in labelled + spare}
-    return fields | {"keys": keys, "size": len(rows)}
+    labelled = [columns[role] for role in _LABELS if role in columns]
+    keys = {header.text(i): _texts(rows, i) for i in labelled + spare}
+    return fields | {"size": len(rows), "keys": keys, "blanks": blanks}
+
+
+def _take_units(account: Account) -> None:
+    """Note the units that the headers give, where the cells gave none."""
+    for what, role in {"travel": "x", "visits": "service_times", "opening hours": "close"}.items():
+        label = account.columns.get(role, "")
+        unit = roles.unit(label)
+        if role == "service_times":
+            if "hours" in roles.words(label):  # as in hours_needed
+                unit = "hours"
+            elif unit == "metres":  # as in visit_m
+                unit = "minutes"
+        if unit:
+            account.units.setdefault(what, unit)
 
 
 def _left_out(
@@ -224,28 +245,31 @@ def _left_out(
 ) -> list[int]:
     """The columns without a role, with a warning of any whose header or cells look like a rule."""
     spare = []
-    for i in (i for i in range(header.width) if i not in columns.values()):
-        label, cells = header.text(i), _column(rows[:1000], i)
-        if label == TAKEN or all(row.cell(i) == "" for row in rows):
+    for i, label in enumerate(map(as_text, header.cells)):
+        if i in columns.values() or label == TAKEN or not any(_texts(rows, i)):
             continue
         spare.append(i)
         sheet.account.left_out.append(label or f"column {i + 1}")
-        meant = roles.declined(label, chosen) or (label.isdecimal() and sheet.given)
-        if not meant and (advice := _suspicion(label, cells, columns, chosen)):
+        if roles.declined(label, chosen) or (label.isdecimal() and sheet.given):
+            continue  # the user meant to leave it out
+        if advice := _suspicion(label, _column(rows[:1000], i), columns, chosen):
             sheet.warn(f"column {label!r} is left out, but {advice}")
     return spare
 
 
 def _suspicion(label: str, cells: list[Any], columns: dict[str, int], chosen: Columns) -> str:
     """Why a column that has no role may matter and what to do, or nothing."""
-    said, role = {as_text(cell).casefold() for cell in cells}, roles.hint(label)
+    said = {as_text(cell).casefold() for cell in cells}
     if "lat" in columns and said <= set("nsew") and said & set("sw"):
         return "may hold hemispheres; write south and west with a minus, or as in 33.5 S"
-    flags, clock = said <= {*hours.YES, *hours.NO}, any(map(hours.minutes, cells))
+    role = roles.hint(label)
+    flags = said <= hours.YES_OR_NO
+    clock = any(map(hours.minutes, cells))
     like_visits = cells[0] in (0, "0", "") and "" not in cells[1:] and not counts_up(cells)
     if role is None and (clock or (like_visits and not flags)):
         role = "service_times" if "scores" in columns or clock else "scores"
-    settled = chosen.get(role or "", "") is None or (role == "scores" and role in columns)
+    declined = (role, None) in chosen.items()
+    settled = declined or (role == "scores" and role in columns)
     dated = all(re.match(r"\d{4}-\d\d-|\d\d?[./]\d\d?[./]\d\d|$", text) for text in said)
     if role is None or settled or dated or not (_figures(cells) or flags):
         return ""
@@ -256,33 +280,38 @@ def _suspicion(label: str, cells: list[Any], columns: dict[str, int], chosen: Co
     return f"may be a rule; pass {role}={label!r} if that is its role, or {role}=None"
 
 
-def _split(
+def _split_position(
     sheet: Sheet, header: Row, rows: list[Row], columns: dict[str, int]
 ) -> tuple[Row, list[Row]]:
     """The table with its column of places made into two, which `columns` then names."""
-    at, width = columns.pop("position"), header.width
-    label, parts = header.text(at), []
+    at = columns.pop("position")
+    label = header.text(at)
     said = "".join(roles.words(label))
-    reverse = bool(re.search("(lon|lng).*lat|xy", said))
+    halves = []
     for row in rows:
-        if not (found := places.halves(row.cell(at))):
-            cause = f"column {label!r} holds {row.cell(at)!r}; write a place as in 60.1, 10.1"
-            raise sheet.error(row, cause)
-        parts.append(found[:2] if found[2] or reverse else found[1::-1])
-    texts = [text for pair in parts for text in pair]
+        found = places.halves(row.cell(at))
+        if not found:
+            raise sheet.error(
+                row, f"column {label!r} holds {row.cell(at)!r}; write a place as in 60.1, 10.1"
+            )
+        halves.append(found)
+    texts = [text for found in halves for text in found[:2]]
     whole = all(text.lstrip("-").isdecimal() for text in texts)
     huge = all(re.match(r"-?\d{4}", text) for text in texts)
     plane = "lat" not in said and ("xy" in said or whole or huge)
-    if plane:
-        parts = [(places.halves(row.cell(at)) or ("", ""))[:2] for row in rows]
-    order = "x, y" if plane else "lon, lat" if reverse or (found and found[2]) else "lat, lon"
-    note = f"{label!r} is read as {order}; a header 'lat lon', 'lon lat' or 'xy' settles it"
-    doubt = "xy" not in said and (plane or ("lat" not in said and rows[0].cell(at)[0] == "["))
-    (sheet.account.warnings if doubt else sheet.account.notes).append(note)
-    columns |= dict(zip(_PAIRS[not plane], (width, width + 1)))
-    return header.with_cells([*header.cells, label, label]), [
-        row.with_cells([*map(row.cell, range(width)), *pair]) for row, pair in zip(rows, parts)
-    ]
+    width = header.width
+    split = []
+    for row, (first, second, cell_says_so) in zip(rows, halves):
+        x_first = plane or cell_says_so or re.search("(lon|lng).*lat|xy", said)
+        pair = (first, second) if x_first else (second, first)
+        split.append(row.with_cells([*map(row.cell, range(width)), *pair]))
+    axes = ("x", "y") if plane else ("lon", "lat")
+    columns |= zip(axes, (width, width + 1))
+    order = ", ".join(axes) if x_first else "lat, lon"  # that of the last row
+    as_in_geojson = "lat" not in said and rows[0].text(at).startswith("[")
+    tell = sheet.warn if "xy" not in said and (plane or as_in_geojson) else sheet.note
+    tell(f"{label!r} is read as {order}; a header 'lat lon', 'lon lat' or 'xy' settles it")
+    return header.with_cells([*header.cells, label, label]), split
 
 
 def read_columns(
@@ -300,44 +329,51 @@ def read_columns(
         for role, i in used.items()
     ]
     values = np.reshape(sheet.numbers(cells, decimal), (len(rows), len(used)))
-    for (role, i), column in zip(used.items(), values.T):
-        low, high, rule = _LIMITS.get(role, (-np.inf, np.inf, ""))
-        for k in np.flatnonzero((column < low) | (column > high)):
-            raise sheet.error(
-                rows[k], f"column {header.cells[i]!r} holds {column[k]:g}, but {rule}"
-            )
-    return dict(zip(used, values.T))
+    fields = dict(zip(used, values.T))
+    for role, i in used.items():
+        if role in _LIMITS:
+            low, high, rule = _LIMITS[role]
+            for row, value in zip(rows, fields[role]):
+                if not low <= value <= high:
+                    raise sheet.error(row, f"column {header.cell(i)!r} holds {value:g}, but {rule}")
+    return fields
 
 
-def _value(sheet: Sheet, cell: Any, role: str) -> Any:
+def _value(sheet: Sheet, cell: str | float, role: str) -> str | float:
     """A cell as a number, if it is spelt in a way that only its role allows; else as it is."""
-    if role in ("lat", "lon") and (angle := places.degrees(cell, role)) is not None:
-        return angle
-    if role == "service_times" and (time := hours.duration(cell)) is not None:
-        sheet.account.units["visits"] = "minutes"
-        note = "some visits take 8 hours or more; if they are times of day, pass service_times=None"
-        if time >= 480 and note not in sheet.account.warnings:
-            sheet.warn(note)
-        return time
-    return 0.0 if role in ("scores", "service_times") and cell in BLANK else cell
+    if role in ("lat", "lon"):
+        angle = places.degrees(cell, role)
+        return cell if angle is None else angle
+    if role in ("scores", "service_times") and cell in BLANK:
+        return 0.0
+    time = hours.duration(cell) if role == "service_times" else None
+    if time is None:
+        return cell
+    sheet.account.units["visits"] = "minutes"
+    doubt = "some visits take 8 hours or more; if they are times of day, pass service_times=None"
+    if time >= 480 and doubt not in sheet.account.warnings:
+        sheet.warn(doubt)
+    return time
 
 
 def _body(sheet: Sheet, at: int) -> tuple[Row, list[Row]]:
-    header, rows = sheet.rows[at], sheet.below(at)
+    """A table's header and its rows, lined up with each other."""
+    header, *rows = sheet.rows[at:]
+    last = sheet.rows[-1]
     if len(rows) < 2:
-        raise sheet.error(
-            sheet.rows[-1], f"the table ends after {len(rows)} points; it needs at least 2"
-        )
-    for word in (cell for cell in rows[-1].cells if roles.key(cell) in _TOTALS):
-        raise sheet.error(rows[-1], f"{word!r} looks like a row of totals; remove or rename it")
-    width, widths = header.width, {row.width for row in rows}
-    if header.cells[0] == "#" and widths == {width - 1} and sheet.separator == " ":
-        return header.with_cells(header.cells[1:]), rows  # as NumPy writes its tables
-    if header.cells[0] != "" and widths == {width + 1} and counts_up([r.cells[0] for r in rows]):
+        raise sheet.error(last, f"the table ends after {len(rows)} points; it needs at least 2")
+    for cell in last.cells:
+        if roles.key(cell) in _TOTALS:
+            raise sheet.error(last, f"{cell!r} looks like a row of totals; remove or rename it")
+    width = header.width
+    widths = {row.width for row in rows}
+    if header.cell(0) == "#" and widths == {width - 1} and sheet.separator == " ":
+        return header.without_first(), rows  # as NumPy writes its tables
+    if header.text(0) and widths == {width + 1} and counts_up(_column(rows, 0)):
         sheet.warn("the first column is taken as row numbers")
         return header, [row.without_first() for row in rows]  # as R writes them
     for row in rows:
         if row.width > width and sheet.separator:
             hint = "; a value with a comma needs quotation marks" if sheet.separator == "," else ""
             raise sheet.error(row, f"there are {row.width} values for {width} columns{hint}")
-    return header.with_cells([*map(header.cell, range(max(width, *widths)))]), rows
+    return header.picked(range(max(width, *widths))), rows

@@ -1,6 +1,7 @@
 """From a source's arguments and the user's keywords to an instance with its account."""
 
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,15 +11,13 @@ from toplib.core import validate
 from toplib.core.problems import MTSP, TOP, Problem
 from toplib.formats import _shift, chao, headless, hours, roles, sources, tables, toptw, tsplib
 from toplib.formats.account import Account
-from toplib.formats.roles import HEADERS, Columns
+from toplib.formats.roles import _OF_TRIPS, HEADERS, Columns
 from toplib.formats.sheets import _cell, is_number
 from toplib.formats.text import FormatError
 
-_OF_TRIPS = ("origin", "destination", "travel")
-
 
 def read_quietly(
-    source: Any,
+    source: sources._Source,
     sheet: str | int | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
@@ -28,6 +27,8 @@ def read_quietly(
 ) -> Problem:
     """As `toplib.read`, but the warnings are only in the account."""
     validate.choice("decimal", decimal, (None, ".", ","))
+
+    # A keyword either names a column, or overrides what the file says.
     named = {k: v for k, v in keywords.items() if k in HEADERS and isinstance(v, str | None)}
     overrides = {key: value for key, value in keywords.items() if key not in named}
     supplied = {key for key, value in overrides.items() if value is not None}
@@ -39,10 +40,13 @@ def read_quietly(
     if named.get("time_windows", "") is None:
         named = {"open": None, "close": None} | named
     listed = None if columns is None else headless.column_roles(columns)
+
     second_file = not isinstance(overrides.get("matrix"), np.ndarray | list | tuple | None)
     trips = {role: named.pop(role) for role in _OF_TRIPS if second_file and role in named}
     label, fields, account = _fields(source, named, listed, supplied, sheet, encoding, decimal)
-    fields = {k: v for k, v in fields.items() if k not in named or named[k] is not None}
+    for role, header in named.items():
+        if header is None:
+            fields.pop(role, None)
     if second_file:
         second = overrides.pop("matrix")
         _, times, other = _fields(second, trips, None, {"points"}, None, encoding, decimal)
@@ -50,37 +54,48 @@ def read_quietly(
     elif "matrix" in supplied:
         account.units.pop("travel", None)
     fields = {"name": Path(label).stem if "." in label else ""} | fields | overrides
-    aside = {k: fields.pop(k, None) for k in ("on_clock", "blanks", "keys", "labels", "size")}
-    if fields.get("matrix") is not None and aside["size"] not in (None, 0, len(fields["matrix"])):
-        raise FormatError(
-            label, f"it has {aside['size']} points, the matrix {len(fields['matrix'])}"
-        )
+    return _instance(label, fields, account, time_zero, "clock" in supplied)
 
+
+def _instance(
+    label: str, fields: dict[str, Any], account: Account, time_zero: str | None, clock_given: bool
+) -> Problem:
+    """The TOP or mTSP of these arguments. `clock_given` says that the caller gave a clock time."""
+    # These came from the reader of a table, and are no arguments.
+    on_clock = fields.pop("on_clock", False)
+    blanks = fields.pop("blanks", ())
+    keys = fields.pop("keys", {})
+    size = fields.pop("size", 0)
+    fields.pop("labels", None)
+
+    matrix = fields.get("matrix")
+    if matrix is not None and size not in (0, len(matrix)):
+        raise FormatError(label, f"it has {size} points, the matrix {len(matrix)}")
     if isinstance(fields.get("scores"), int) and fields["scores"] == 1:
-        places = fields["coords"] if fields.get("matrix") is None else fields["matrix"]
-        fields["scores"] = np.ones(len(places))
+        fields["scores"] = np.ones(len(fields["coords"] if matrix is None else matrix))
 
     kind = TOP if "scores" in fields else MTSP
     if kind is TOP and "tmax" not in fields:
         raise FormatError(label, "it has scores, so it is a TOP and needs tmax= (--tmax)")
-    for key in sorted(
-        fields.keys() - kind.__dataclass_fields__.keys() | fields.keys() & {"account"}
-    ):
-        advice = validate.suggestion(key, {*kind.__dataclass_fields__, *HEADERS} - {key})
+    known = kind.__dataclass_fields__
+    if unknown := [key for key in fields if key not in known or key == "account"]:
+        key = min(unknown)
         if key in TOP.__dataclass_fields__:
-            advice = _no_scores(account, aside["keys"] or {})
+            advice = _no_scores(account, keys)
+        else:
+            advice = validate.suggestion(key, {*known, *HEADERS} - {key})
         raise FormatError(label, f"{key!r} does not apply to this {kind.__name__}.{advice}")
     try:
-        if aside["on_clock"]:
+        if on_clock:
             instance: Problem = _shift.on_the_clock(fields, time_zero, account)
-        elif "clock" in supplied:
+        elif clock_given:
             what = "a tmax on the clock" if time_zero is None else "time_zero"
             raise ValueError(f"{what} needs opening hours that are clock times, such as 09:30")
         else:
             instance = kind(**fields)
     except ValueError as error:
         raise FormatError(label, str(error)) from None
-    for point, blank in aside["blanks"] or ():
+    for point, blank in blanks:
         if point not in instance.starts + instance.ends:
             raise blank
     if isinstance(instance, TOP) and "end" not in fields and instance.scores[-1] > 0:
@@ -94,7 +109,7 @@ def read_quietly(
 
 
 def _fields(
-    source: Any,
+    source: sources._Source,
     named: Columns,
     listed: list[str | None] | None,
     supplied: Collection[str],
@@ -103,26 +118,27 @@ def _fields(
     decimal: str | None,
 ) -> tuple[str, dict[str, Any], Account]:
     """A source's name, the arguments of the instance that it holds, and the account so far."""
-    label, lines, candidates = sources.open_source(source, tab, encoding)
-    for layout in (tsplib, toptw, chao) if lines and listed is None else ():
-        if layout.recognises(lines):
-            for role in filter(named.get, named):
-                raise FormatError(label, f"{role}= names a column, but a benchmark file has none")
+    label, lines, sheets = sources.open_source(source, tab, encoding)
+    for layout in (tsplib, toptw, chao):
+        if lines and listed is None and layout.recognises(lines):
+            for role, header in named.items():
+                if header:
+                    raise FormatError(
+                        label, f"{role}= names a column, but a benchmark file has none"
+                    )
             fields = layout.parse(lines)
-            said = {key: fields.pop(key, []) for key in ("notes", "warnings")}
-            return label, fields, Account(label, **said)
-    candidates = list(candidates)
-    for candidate in candidates:
-        candidate.supplied = supplied
+            account = Account(label, notes=fields.pop("notes"), warnings=fields.pop("warnings", []))
+            return label, fields, account
+    candidates = [replace(sheet, supplied=supplied) for sheet in sheets]
     parse, sheet, at = tables.find(candidates, label, named, listed)
-    sheet.account.source, sheet.supplied = sheet.source, supplied
+    sheet.account.source = sheet.source
     return label, parse(sheet, at, {**sheet.given, **named}, decimal), sheet.account
 
 
 def _as_in_a_cell(point: Any) -> Any:
     """A point's name, or a list of them, spelt as the reader spells the file's."""
     if isinstance(point, list | tuple):
-        return [_as_in_a_cell(each) for each in point]
+        return list(map(_as_in_a_cell, point))
     return _cell(point) if isinstance(point, str) else point
 
 

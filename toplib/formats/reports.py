@@ -5,7 +5,7 @@ import io
 from numbers import Real
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -32,27 +32,32 @@ def format_table(frame: "pd.DataFrame", kind: str) -> str:
     right = [dtype.kind in "iuf" for dtype in frame.dtypes]
     if kind == "csv":
         buffer = io.StringIO()
-        safe = [[c if isinstance(c, Real) else protect(str(c)) for c in row] for row in rows]
+        safe = [
+            [cell if isinstance(cell, Real) else protect(str(cell)) for cell in row] for row in rows
+        ]
         csv.writer(buffer, lineterminator="\r\n").writerows(safe)
         return buffer.getvalue()
     if kind == "md":
         cells = [[to_markdown(_shown(cell)) for cell in row] for row in rows]
         cells.insert(1, ["---:" if numeric else ":---" for numeric in right])
         return "".join(f"| {' | '.join(row)} |\n" for row in cells)
-    lines = [" & ".join(to_latex(_shown(cell)) for cell in row) + r" \\" for row in rows]
+    head, *body = [" & ".join(to_latex(_shown(cell)) for cell in row) + r" \\" for row in rows]
     begin = r"\begin{tabular}{" + "".join("r" if numeric else "l" for numeric in right) + "}"
-    body = [begin, r"\toprule", lines[0], r"\midrule", *lines[1:], r"\bottomrule", r"\end{tabular}"]
-    return "\n".join(body) + "\n"
+    lines = [begin, r"\toprule", head, r"\midrule", *body, r"\bottomrule", r"\end{tabular}"]
+    return "\n".join(lines) + "\n"
 
 
 def save_table(frame: "pd.DataFrame", path: str | PathLike[str]) -> None:
     """Write a table as .csv, .md or .tex. A CSV with accents is marked as UTF-8, for Excel."""
     kind = Path(path).suffix.lower().lstrip(".")
     text = format_table(frame, kind)
-    write_atomically(path, "\ufeff" + text if kind == "csv" and not text.isascii() else text)
+    if kind == "csv" and not text.isascii():
+        text = "\ufeff" + text
+    write_atomically(path, text)
 
 
-def _shown(cell: Any) -> str:
+def _shown(cell: object) -> str:
+    """A cell on one line. A float gets at most 12 digits, and adding 0.0 turns -0.0 into 0."""
     if isinstance(cell, float):
         return np.format_float_positional(cell + 0.0, 12, fractional=False, trim="-")
     return " ".join(str(cell).split())

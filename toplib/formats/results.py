@@ -14,7 +14,8 @@ from toplib.core.version import __version__
 from toplib.formats.reports import save_table
 from toplib.formats.text import FormatError, decode, write_atomically
 
-FORMAT, VERSION = "toplib-result", 2
+FORMAT = "toplib-result"
+VERSION = 2
 _NEW_IN_2 = ("time_windows", "required", "speed", "service_times")  # left out when unused
 _FIELDS = (
     "routes",
@@ -55,16 +56,13 @@ def writer_for(instance: Problem, path: Place) -> Callable[[Result, Place], None
 
 def to_json(result: Result) -> str:
     """A result with its whole instance, so that it can be checked again anywhere."""
-    problem, fields = result.instance, result.instance.fields()
-    fields = {
-        key: value for key, value in fields.items() if value is not None or key not in _NEW_IN_2
-    }
+    instance = {"problem": type(result.instance).__name__}
+    for key, value in result.instance.fields().items():
+        if value is not None or key not in _NEW_IN_2:
+            instance[key] = value
     head = {"format": FORMAT, "version": VERSION, "toplib": __version__}
-    answer = {"objective": result.objective, "lengths": result.lengths}
-    instance = {"problem": type(problem).__name__} | fields
-    return _dumps(
-        head | answer | {key: getattr(result, key) for key in _FIELDS} | {"instance": instance}
-    )
+    answer = {key: getattr(result, key) for key in ("objective", "lengths", *_FIELDS)}
+    return _dumps(head | answer | {"instance": instance})
 
 
 def load_result(path: Place) -> Result:
@@ -78,16 +76,19 @@ def load_result(path: Place) -> Result:
         raise FormatError(source, f"this is not whole JSON: {error.msg}", error.lineno) from None
     if not isinstance(saved, dict) or saved.get("format") != FORMAT:
         raise FormatError(source, "this is not a result saved by toplib")
-    if saved.get("version") not in (1, VERSION):
-        cause = (
-            f"its format version is {saved.get('version')!r}, and this toplib reads 1 and {VERSION}"
+    version = saved.get("version")
+    if version not in (1, VERSION):
+        raise FormatError(
+            source,
+            f"its format version is {version!r}, and this toplib reads 1 and {VERSION}; upgrade "
+            "toplib",
         )
-        raise FormatError(source, f"{cause}; upgrade toplib")
     try:
         fields = dict(saved["instance"])
         kind = {"TOP": TOP, "MTSP": MTSP}[fields.pop("problem")]
-        for key in (key for key in ("matrix", "time_windows") if fields.get(key) is not None):
-            fields[key] = [[math.inf if x is None else x for x in row] for row in fields[key]]
+        for key in ("matrix", "time_windows"):
+            if fields.get(key) is not None:  # JSON has no infinity, so it was stored as null
+                fields[key] = [[math.inf if x is None else x for x in row] for row in fields[key]]
         result = Result(kind(**fields), **{key: saved[key] for key in _FIELDS})
         _recheck(result, saved["objective"], saved["lengths"])
     except KeyError as error:
@@ -98,6 +99,7 @@ def load_result(path: Place) -> Result:
 
 
 def _recheck(result: Result, objective: Any, lengths: list[float]) -> None:
+    """Raise a ValueError unless the stored figures and the bound agree with the routes."""
     if result.objective == math.inf and objective in (None, 0):  # older files hold 0, not null
         objective = math.inf
     for name, stored, true in (
@@ -106,11 +108,13 @@ def _recheck(result: Result, objective: Any, lengths: list[float]) -> None:
     ):
         if len(stored) != len(true) or not all(map(math.isclose, stored, true)):
             raise ValueError(f"it gives the {name} {stored}, but its routes give {true}")
-    bound, sign = result.bound, 1 if isinstance(result.instance, TOP) else -1
-    met = bound is not None and math.isclose(bound, objective)
-    if not met and (
-        result.status == "optimal" or (bound is not None and sign * (bound - objective) < 0)
-    ):
+    bound = result.bound
+    beaten = False
+    if bound is not None:
+        if math.isclose(bound, objective):
+            return
+        beaten = bound < objective if isinstance(result.instance, TOP) else bound > objective
+    if beaten or result.status == "optimal":
         raise ValueError(
             f"the bound {bound} does not fit a {result.status} objective of {objective}"
         )
@@ -126,12 +130,13 @@ def _dumps(document: dict[str, Any]) -> str:
 
 
 def _plain(value: Any) -> Any:
+    """A value in JSON's own types, with None for a number that is not finite."""
     if hasattr(value, "tolist"):
         value = value.tolist()
     if isinstance(value, Mapping):
         return {str(key): _plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple | set | frozenset):
-        return [_plain(item) for item in value]
+        return list(map(_plain, value))
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
@@ -165,11 +170,13 @@ def _line(places: list[list[float]]) -> tuple[str, Any]:
     parts = [[places[0]]]
     for x, y in places[1:]:
         last_x, last_y = parts[-1][-1]
-        x = math.copysign(180, last_x) if abs(x) == 180 else x
+        edge = math.copysign(180, last_x)  # the date line, on the side that we come from
+        if abs(x) == 180:
+            x = edge
         if abs(x - last_x) > 180:
-            edge = math.copysign(180, last_x)
             crossing = last_y + (y - last_y) * (edge - last_x) / (x + 2 * edge - last_x)
-            parts[-1] += [[edge, crossing]] * (last_x != edge)
+            if last_x != edge:
+                parts[-1].append([edge, crossing])
             parts.append([[-edge, crossing]])
         parts[-1].append([x, y])
     parts = [part for part in parts if len(part) > 1]
@@ -180,9 +187,16 @@ def _tours(result: Result) -> str:
     """Each route as a list of 1-based nodes that ends with -1. A closed one is a cycle."""
     instance = result.instance
     name = " ".join(instance.name.split()) or "routes"
-    lines = [f"NAME : {name}.tour", f"COMMENT : {result.summary()}", "TYPE : TOUR"]
-    lines += [f"DIMENSION : {instance.n}", "TOUR_SECTION"]
+    lines = [
+        f"NAME : {name}.tour",
+        f"COMMENT : {result.summary()}",
+        "TYPE : TOUR",
+        f"DIMENSION : {instance.n}",
+        "TOUR_SECTION",
+    ]
     for route in result.routes:
         nodes = route[:-1] if len(route) > 1 and route[0] == route[-1] else route
         lines += [*(str(point + 1) for point in nodes), "-1"]
-    return "\n".join([*lines, *(["-1"] if len(result.routes) != 1 else []), "EOF", ""])
+    if len(result.routes) != 1:
+        lines.append("-1")  # ends the list of tours
+    return "\n".join(lines) + "\nEOF\n"

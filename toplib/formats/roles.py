@@ -11,10 +11,14 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any
 
+from toplib.formats.account import _KM, TIME_UNITS
 from toplib.formats.sheets import Row, as_text
 
 Columns = Mapping[str, str | None]  # the user's choices; None says that there is no such column
 PLAIN, REWORDED, LOOSE = range(3)
+_AXES = ("x", "y", "lon", "lat")
+_LABELS = ("names", "ids")
+_OF_TRIPS = ("origin", "destination", "travel")
 
 # The keywords of `read` that name a column, and their plain headers.
 HEADERS = {
@@ -91,8 +95,7 @@ _LOOSE = {
 _FILLERS = re.compile(
     "poi|node|stop|site|place|point|customer|client|location|loc|city|attraction|geo|gps|wgs|84|"
     "utm|coords?|coordinates?|coordenada|koordinate|pos|position|decimal|dd|dms|the|of|at|in|on|per|"
-    "d|"
-    "de|da|do|di|del|du|la|en|avg|average|mean|typical|est|estimated|expected|planned|recommended"
+    "d|de|da|do|di|del|du|la|en|avg|average|mean|typical|est|estimated|expected|planned|recommended"
 )
 _UNITS = {
     "minutes": "mins?|minut(es?|os|en|i)",
@@ -136,58 +139,77 @@ def unit(header: Any) -> str | None:
 
 
 @lru_cache(maxsize=4096)
-def level(header: Any, role: str) -> int | None:
+def level(header: str | float, role: str) -> int | None:
     """How closely a header fits a role, if it does."""
     plain = HEADERS[role].split(", ")
     if key(header) in plain or key(header).removesuffix("s") in plain:
         return PLAIN
-    every, measure = words(header), unit(header)
-    if role in ("lat", "lon") and measure in ("km", "metres", "miles"):  # a length and a breadth
+    every = words(header)
+    measure = unit(header)
+    if role in ("lat", "lon") and measure in _KM:  # in German, a length and a breadth
         return None
-    said = [words(re.sub(r"\(.*\)|\[.*\]", "", as_text(header)[:200])), every]
+    # The ways to read it: without its brackets, whole, and with its unit dropped or as a word.
+    phrases = [words(re.sub(r"\(.*\)|\[.*\]", "", as_text(header)[:200])), every]
     if measure and role not in ("scores", "required", "names", "ids"):
-        as_word = "time" if measure in ("minutes", "hours", "seconds") else "distance"
-        said += [every[:-1], [*every[:-1], as_word]]
+        as_word = "time" if measure in TIME_UNITS else "distance"
+        phrases += [every[:-1], [*every[:-1], as_word]]
     if every and re.fullmatch("mins|minut(es|os|en|i)", every[0]):
-        said.append(["time", *every[1:]])  # "minutes at stop", but not "min duration"
-    for phrase in said:
-        for spare in ((), ("stop", "on", "site"), ("stop",), phrase):
-            core = "".join(w for w in phrase if w in spare or not _FILLERS.fullmatch(w))
+        phrases.append(["time", *every[1:]])  # "minutes at stop", but not "min duration"
+    for phrase in phrases:
+        for kept in ((), ("stop", "on", "site"), ("stop",), phrase):  # fillers that may count
+            core = "".join(word for word in phrase if word in kept or not _FILLERS.fullmatch(word))
             core = re.sub("^(poi|gps|geo)(?=l)", "", core)
             if core in plain or re.fullmatch(_REWORDED[role], core):
                 return REWORDED
     return LOOSE if any(re.fullmatch(_LOOSE.get(role, ""), word) for word in every) else None
 
 
+def _fits(header: str | float, role: str) -> bool:
+    """Whether a header fits a role at any level."""
+    return level(header, role) is not None
+
+
 def matches(header: Row, role: str, chosen: Columns) -> list[int]:
     """The columns of a header that fit a role most closely, the likeliest first."""
     if role in chosen:
         wanted = chosen[role]
-        exact = [i for i, cell in enumerate(header.cells) if as_text(cell) == wanted and wanted]
-        return exact or [i for i, c in enumerate(header.cells) if wanted and key(c) == key(wanted)]
+        if not wanted:
+            return []
+        exact = [i for i, cell in enumerate(header.cells) if as_text(cell) == wanted]
+        return exact or [i for i, cell in enumerate(header.cells) if key(cell) == key(wanted)]
     taken = {i for other in chosen for i in matches(header, other, chosen)}
-    levels = {
-        i: fit
-        for i, cell in enumerate(header.cells)
-        if isinstance(cell, str) and re.search(r"[^\W\d]", cell) and i not in taken
-        if (fit := level(cell, role)) is not None
-    }
-    order = {w + s: rank for rank, w in enumerate(HEADERS[role].split(", ")) for s in ("s", "")}
-    best = [i for i, fit in levels.items() if fit == min(levels.values())]
-    return sorted(best, key=lambda i: order.get(key(header.cells[i]), 0))
+    levels = {}
+    for i, cell in enumerate(header.cells):
+        if isinstance(cell, str) and re.search(r"[^\W\d]", cell) and i not in taken:
+            fit = level(cell, role)
+            if fit is not None:
+                levels[i] = fit
+    plain = HEADERS[role].split(", ")
+    ranks = {word + plural: rank for rank, word in enumerate(plain) for plural in ("s", "")}
+    return sorted(_closest(levels), key=lambda i: ranks.get(key(header.cell(i)), 0))
+
+
+def _closest(levels: dict[Any, int]) -> list[Any]:
+    """The keys that have the lowest level."""
+    return [each for each, fit in levels.items() if fit == min(levels.values())]
 
 
 def declined(header: Any, chosen: Columns) -> bool:
     """Whether a header fits a role that the user has given to another column, or to none."""
-    return any(level(header, role) is not None for role in chosen)
+    return any(_fits(header, role) for role in chosen)
 
 
-def hint(header: Any) -> str | None:
+def hint(header: str) -> str | None:
     """The role that a header hints at, "" for a rule that has no column, or None."""
     said = words(header)
     if said[-1:] == ["id"]:
         return None
-    for role in (role for role in _HINTS if role and level(header, role) is not None):
-        return role
-    said += ["time"] * (unit(header) in ("minutes", "hours", "seconds"))
-    return next((r for r, stems in _HINTS.items() if any(re.match(stems, w) for w in said)), None)
+    for role in _HINTS:
+        if role and _fits(header, role):
+            return role
+    if unit(header) in TIME_UNITS:
+        said.append("time")
+    for role, stems in _HINTS.items():
+        if any(re.match(stems, word) for word in said):
+            return role
+    return None

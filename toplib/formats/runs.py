@@ -95,7 +95,10 @@ class Journal:
     """
 
     def __init__(self, path: Path, rows: list[Row]) -> None:
-        self.path, self.rows, self.locked = path, list(rows), False
+        self.path = path
+        self.pending = pending_path(path)
+        self.rows = list(rows)
+        self.locked = False
         if not self.catch_up():
             self._divert()
 
@@ -103,14 +106,14 @@ class Journal:
         """Store one more row."""
         self.rows.append(row)
         if self.locked:
-            append_row(pending_path(self.path), row)
+            append_row(self.pending, row)
             self.catch_up()
             return
         try:
             append_row(self.path, row)
         except PermissionError:
             self._divert()
-            append_row(pending_path(self.path), row)
+            append_row(self.pending, row)
 
     def catch_up(self) -> bool:
         """Put every row in the file itself, unless it is locked."""
@@ -122,12 +125,14 @@ class Journal:
             if not self.path.exists():
                 raise
             return False
-        pending_path(self.path).unlink(missing_ok=True)
+        self.pending.unlink(missing_ok=True)
         self.locked = False
         return True
 
     def _divert(self) -> None:
-        pending, self.locked = pending_path(self.path), True
+        """Send rows to the pending file from now on, after the whole rows that wait there."""
+        self.locked = True
+        pending = self.pending
         write_rows(pending, read_rows(pending) if pending.exists() else [])
         warnings.warn(
             f"{self.path} cannot be written; is it open in Excel? The runs go on. Their rows wait "

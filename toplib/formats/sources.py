@@ -8,10 +8,17 @@ import zlib
 from collections.abc import Iterable, Iterator, Mapping
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from toplib.formats import maps, sheets
 from toplib.formats.text import FormatError, Line, count_rows, decode, require_rows, split_lines
+
+if TYPE_CHECKING:
+    from typing import IO
+
+    import pandas as pd
+
+_Source: TypeAlias = "str | PathLike[str] | IO[Any] | bytes | Mapping[str, Any] | pd.DataFrame"
 
 _RESAVE = "save it as .xlsx or CSV"
 _EXPORT = "export its places as CSV, GPX or GeoJSON"
@@ -46,13 +53,16 @@ _GARBLED = re.compile(
 
 def content(source: Any) -> tuple[str, bytes]:
     """A source's name and its bytes."""
-    label, data = "the data", source
+    label = "the data"
+    data = source
     if isinstance(source, Mapping) and "content" in source:
-        label, data = source.get("name", label), source["content"]
+        label = source.get("name", label)
+        data = source["content"]
     elif isinstance(source, str | PathLike):
         path = Path(source).expanduser()
+        label = path.name
         try:
-            label, data = path.name, path.read_bytes()
+            data = path.read_bytes()
         except OSError as error:
             raise FormatError(str(source)[:200], f"cannot be read: {error.strerror}") from error
     elif hasattr(source, "read"):
@@ -75,8 +85,8 @@ def content(source: Any) -> tuple[str, bytes]:
 
 
 def open_source(
-    source: Any, tab: str | int | None, encoding: str | None
-) -> tuple[str, list[Line], Any]:
+    source: _Source, tab: str | int | None, encoding: str | None
+) -> tuple[str, list[Line], Iterable[sheets.Sheet]]:
     """A source's name, its lines if it is plain text, and the sheets that it may be read as."""
     if hasattr(source, "columns") and hasattr(source, "reset_index"):
         return "DataFrame", [], [sheets.from_frame(source)]
@@ -97,7 +107,8 @@ def open_source(
             raise FormatError(label, f"this is {cause}")
     if "EDGE_WEIGHT_SECTION" not in text[:10_000].upper():  # its lines are not points
         require_rows(count_rows(text), label)
-    if not (lines := split_lines(text, label)):
+    lines = split_lines(text, label)
+    if not lines:
         raise FormatError(label, "the file is empty")
     fell_back = not encoding and b"\0" not in data and "\ufffd" in data.decode("utf-8", "replace")
     candidates = sheets.from_text(text, label)

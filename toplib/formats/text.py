@@ -5,18 +5,13 @@ import math
 import os
 import re
 import secrets
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import islice
 from os import PathLike
 from pathlib import Path
 
 MOST_ROWS = 100_000
-_BOMS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
 
@@ -50,6 +45,12 @@ class Line:
             raise self.error(f"{what} is {word}, but must be at least {least:g}")
         return value
 
+    def values(
+        self, names: Iterable[str], words: list[str], least: float = -math.inf
+    ) -> list[float]:
+        """The number that each word spells, for as many words as there are names."""
+        return [self.value(name, word, least) for name, word in zip(names, words)]
+
     def count(self, what: str, word: str, least: int = 1) -> int:
         """The whole number that a word on this line spells."""
         value = self.value(what, word, least)
@@ -66,14 +67,7 @@ def parse_number(word: str) -> float | None:
 
 def decode(data: bytes, source: str, encoding: str | None = None) -> str:
     """Text with \\n line ends, by its byte-order mark, else as UTF-8, else as Windows-1252."""
-    marked = next((name for bom, name in _BOMS.items() if data.startswith(bom)), None)
-    head = data[:400]
-    if encoding or marked:
-        candidates = [encoding or marked or ""]
-    elif head.count(0) > len(head) / 4:
-        candidates = ["utf-16-be" if head[::2].count(0) > head[1::2].count(0) else "utf-16-le"]
-    else:
-        candidates = ["utf-8", "cp1252"]
+    candidates = [encoding] if encoding else _likely_encodings(data)
     for candidate in candidates:
         try:
             text = data.decode(candidate)
@@ -83,11 +77,12 @@ def decode(data: bytes, source: str, encoding: str | None = None) -> str:
             line = data[: error.start].count(b"\n") + 1
             rest = data.decode(candidate, "replace")
             if sum(not char.isascii() for char in rest) > 2 * rest.count("\ufffd"):
-                cause = (
-                    f"byte {data[error.start]:#x} is damaged in text that is otherwise {candidate}"
-                )
-                way = "if it is in another code page, pass encoding="
-                raise FormatError(source, f"{cause}; {way}", line) from None
+                raise FormatError(
+                    source,
+                    f"byte {data[error.start]:#x} is damaged in text that is otherwise "
+                    f"{candidate}; if it is in another code page, pass encoding=",
+                    line,
+                ) from None
             continue
         if "\0" in text.rstrip("\0"):
             line = text[: text.index("\0")].count("\n") + 1
@@ -97,6 +92,17 @@ def decode(data: bytes, source: str, encoding: str | None = None) -> str:
         return re.sub(r"\r*\n|\r", "\n", text.replace("\ufeff", "").rstrip("\0\x1a"))
     cause = f"the text is not {' or '.join(candidates)}; save it as UTF-8, or pass encoding="
     raise FormatError(source, cause, line)
+
+
+def _likely_encodings(data: bytes) -> list[str]:
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return ["utf-32"]
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return ["utf-16"]
+    head = data[:400]
+    if head.count(0) > len(head) / 4:  # in UTF-16, one byte of each Latin letter is zero
+        return ["utf-16-be" if head[::2].count(0) > head[1::2].count(0) else "utf-16-le"]
+    return ["utf-8", "cp1252"]
 
 
 def require_rows(count: int, source: str) -> None:
@@ -115,8 +121,8 @@ def count_rows(text: str) -> int:
 
 def split_lines(text: str, source: str) -> list[Line]:
     """The lines that hold more than blanks and separators, numbered from 1."""
-    lines = (Line(source, i, row.strip()) for i, row in enumerate(text.split("\n"), 1))
-    return [line for line in lines if line.text.strip(" \t;,")]
+    rows = map(str.strip, text.split("\n"))
+    return [Line(source, i, row) for i, row in enumerate(rows, 1) if row.strip(" \t;,")]
 
 
 def protect(cell: str) -> str:

@@ -27,28 +27,30 @@ def parse(lines: list[Line]) -> dict[str, Any]:
     The benchmark's own maps, known by their size and their depot, get truncated distances, as in
     the literature: Solomon's to one decimal and Cordeau's to two. Any other map's are exact.
     """
-    customers, rows = (
-        lines[0].count("N", lines[0].text.split()[2]),
-        np.array([*map(_row, lines[2:])]),
-    )
+    customers = lines[0].count("N", lines[0].text.split()[2])
+    rows = np.array(list(map(_row, lines[2:])))
     if len(rows) != customers + 1:
         raise lines[-1].error(f"{customers} customers were announced and {len(rows) - 1} found")
-    coords, matrix = rows[:, :2], None
+    coords = rows[:, :2]
+    tmax = rows[0, 5]
+    notes = ["a time-window benchmark file; Tmax is the depot's closing time"]
+    matrix = None
     solomon = customers == 100 and tuple(coords[0]) in ((40, 50), (35, 35))
-    cordeau = customers in range(48, 289, 24) and rows[0, 5] == 1000
-    if scale := 10 if solomon else 100 * cordeau:
+    cordeau = customers in range(48, 289, 24) and tmax == 1000
+    if solomon or cordeau:
+        scale = 10 if solomon else 100
         exact = metrics.distance(coords[:, None], coords, "euclidean", rounded=False)
         matrix = np.floor(exact * scale + 1e-9) / scale
+        notes.append(f"distances are truncated to 1/{scale}, as in the literature")
     return {
         "coords": coords,
         "matrix": matrix,
         "service_times": rows[:, 2],
         "scores": rows[:, 3],
         "time_windows": rows[:, 4:],
-        "tmax": rows[0, 5],
+        "tmax": tmax,
         "end": "start",
-        "notes": ["a time-window benchmark file; Tmax is the depot's closing time"]
-        + [f"distances are truncated to 1/{scale}, as in the literature"] * bool(scale),
+        "notes": notes,
     }
 
 
@@ -59,6 +61,5 @@ def _row(line: Line) -> list[float]:
         raise line.error(
             f"expected `i x y service score f a`, a more, and `open close`, not {line.text!r}"
         )
-    place = [line.value(name, word) for name, word in zip("xy", words[1:3])]
     names = ("the service time", "the score", "the opening time", "the closing time")
-    return place + [line.value(name, word, 0) for name, word in zip(names, words[3:5] + words[-2:])]
+    return line.values("xy", words[1:]) + line.values(names, words[3:5] + words[-2:], 0)

@@ -1,7 +1,7 @@
 """TSPLIB files (Reinelt, "TSPLIB 95"): instances, tours, and OPLib's OP files."""
 
 import re
-from dataclasses import dataclass, field
+import sys
 from typing import Any
 
 import numpy as np
@@ -10,22 +10,19 @@ from toplib.core.validate import Array, Routes
 from toplib.formats.text import FormatError, Line
 
 _METRICS = {"EUC_2D": "euclidean", "CEIL_2D": "ceil_2d", "ATT": "att", "GEO": "geo"}
-# A triangle listed by columns is the other triangle listed by rows: (indices, diagonal offset).
-_TRIANGLES = {
-    "UPPER_ROW": (np.triu_indices, 1),
-    "LOWER_COL": (np.triu_indices, 1),
-    "UPPER_DIAG_ROW": (np.triu_indices, 0),
-    "LOWER_DIAG_COL": (np.triu_indices, 0),
-    "LOWER_ROW": (np.tril_indices, -1),
-    "UPPER_COL": (np.tril_indices, -1),
-    "LOWER_DIAG_ROW": (np.tril_indices, 0),
-    "UPPER_DIAG_COL": (np.tril_indices, 0),
-}
+# A triangle listed by columns is the other triangle listed by rows.
+_UPPER_BY_ROWS = ("UPPER_ROW", "LOWER_COL", "UPPER_DIAG_ROW", "LOWER_DIAG_COL")
+_LOWER_BY_ROWS = ("LOWER_ROW", "UPPER_COL", "LOWER_DIAG_ROW", "UPPER_DIAG_COL")
 _SECTIONS = ("NODE_COORD", "EDGE_WEIGHT", "DISPLAY_DATA", "TOUR", "DEPOT", "NODE_SCORE")
 # The keywords that state a rule, with their arguments; and those that need no more attention.
 _RULES = {
-    **dict.fromkeys(("SALESMEN", "VEHICLES", "NUM_VEHICLES", "NO_OF_VEHICLES"), "vehicles"),
-    **dict.fromkeys(("COST_LIMIT", "DISTANCE", "TMAX"), "tmax"),
+    "SALESMEN": "vehicles",
+    "VEHICLES": "vehicles",
+    "NUM_VEHICLES": "vehicles",
+    "NO_OF_VEHICLES": "vehicles",
+    "COST_LIMIT": "tmax",
+    "DISTANCE": "tmax",
+    "TMAX": "tmax",
     "SERVICE_TIME": "service_times",
 }
 _KNOWN = re.compile(
@@ -34,22 +31,45 @@ _KNOWN = re.compile(
 _MARK = re.compile(r"(DIMENSION|EDGE_WEIGHT_TYPE)\s*[:\s]\s*\w+$|[A-Z_]+_SECTION\s*:?$", re.I)
 
 
-@dataclass
 class _File:
     """A file split into its `KEY: value` entries and its sections."""
 
-    last: Line
-    entries: dict[str, tuple[Line, str]] = field(default_factory=dict)
-    sections: dict[str, list[Line]] = field(default_factory=dict)
+    def __init__(self, lines: list[Line]) -> None:
+        self.last = lines[-1]
+        self.entries: dict[str, tuple[Line, str]] = {}
+        self.sections: dict[str, list[Line]] = {}
+        section: list[Line] | None = None
+        for i, line in enumerate(lines):
+            match = re.match(r"([A-Za-z_]+)\s*[:=]?\s*(.*)", line.text)
+            key = match[1].upper() if match else ""
+            if key == "EOF":
+                for extra in lines[i:]:
+                    if extra.text.upper() != "EOF":
+                        raise extra.error("there is more text after EOF")
+                break
+            if key.endswith("_SECTION"):
+                name = key.removesuffix("_SECTION")
+                if name not in _SECTIONS:
+                    raise line.error(f"{key} is not supported")
+                if name in self.sections:
+                    raise line.error(f"{key} is repeated")
+                section = self.sections[name] = []
+            elif match and (section is None or ":" in line.text or key in _RULES):
+                if key in _RULES and key in self.entries and self.entries[key][1] != match[2]:
+                    raise line.error(f"{key} is given twice")
+                self.entries[key] = (line, match[2])
+            elif section is None:
+                raise line.error(f"expected `KEYWORD: value` or a section, not {line.text!r}")
+            else:
+                section.append(line)
 
-    def entry(self, key: str, allowed: tuple[str, ...], default: str | None = None) -> str:
-        if key not in self.entries and default is not None:
-            return default
+    def choice(self, key: str, allowed: tuple[str, ...]) -> str:
+        """The first word of an entry, which must be one of those allowed."""
         line, value = self._entry(key)
-        word = (value.upper().split() or [""])[0]
-        if word not in allowed:
+        words = value.upper().split()
+        if not words or words[0] not in allowed:
             raise line.error(f"{key} {value!r} is not supported; use {', '.join(allowed)}")
-        return word
+        return words[0]
 
     def dimension(self) -> int:
         line, value = self._entry("DIMENSION")
@@ -73,11 +93,12 @@ def recognises(lines: list[Line]) -> bool:
 
 def parse(lines: list[Line]) -> dict[str, Any]:
     """An instance's arguments. The depot is the first node unless a DEPOT_SECTION names one."""
-    file = _split(lines)
+    file = _File(lines)
     if "TOUR" in file.sections:
         raise FormatError(file.last.source, "this is a tour; read it with toplib.read_tours")
-    scored = file.entry("TYPE", ("TSP", "ATSP", "OP", "TOP"), default="TSP").endswith("OP")
-    n, kind = file.dimension(), file.entry("EDGE_WEIGHT_TYPE", (*_METRICS, "EXPLICIT"))
+    scored = "TYPE" in file.entries and "OP" in file.choice("TYPE", ("TSP", "ATSP", "OP", "TOP"))
+    n = file.dimension()
+    kind = file.choice("EDGE_WEIGHT_TYPE", (*_METRICS, "EXPLICIT"))
     fields: dict[str, Any] = {"coords": None, "notes": ["a TSPLIB file"], "warnings": []}
     if kind == "EXPLICIT":
         fields["matrix"] = _matrix(file, n)
@@ -99,7 +120,8 @@ def parse(lines: list[Line]) -> dict[str, Any]:
     elif "NAME" in file.entries:  # an OPLib file bears the NAME of the map that it was made from
         fields["name"] = file.entries["NAME"][1].removesuffix(".tsp")
     for key, (line, value) in file.entries.items():
-        if rule := _RULES.get(key):
+        if key in _RULES:
+            rule = _RULES[key]
             if rule == "tmax" and "scores" not in fields:
                 raise line.error(
                     f"{key} limits the length of a route, which an mTSP cannot; remove the line, "
@@ -112,40 +134,16 @@ def parse(lines: list[Line]) -> dict[str, Any]:
         elif not _KNOWN.fullmatch(key):
             fields["warnings"].append(f"line {line.number}, {line.text[:60]!r}, is not obeyed")
     if "service_times" in fields:
-        fields["service_times"] *= np.arange(n) != fields.get("start", 0)
+        is_depot = np.arange(n) == fields.get("start", 0)
+        fields["service_times"] = np.where(is_depot, 0, fields["service_times"])
     return fields
 
 
 def parse_tours(lines: list[Line]) -> Routes:
     """The tours of a TOUR_SECTION as 0-based points, in the file's order and not closed."""
-    file = _split(lines)
-    n = file.dimension() if "DIMENSION" in file.entries else np.iinfo(np.int64).max
+    file = _File(lines)
+    n = file.dimension() if "DIMENSION" in file.entries else sys.maxsize
     return _groups(file.section("TOUR"), n)
-
-
-def _split(lines: list[Line]) -> _File:
-    file, section = _File(lines[-1]), None
-    for i, line in enumerate(lines):
-        match = re.match(r"([A-Za-z_]+)\s*[:=]?\s*(.*)", line.text)
-        key = match[1].upper() if match else ""
-        if key == "EOF":
-            for extra in [after for after in lines[i:] if after.text.upper() != "EOF"][:1]:
-                raise extra.error("there is more text after EOF")
-            break
-        if key.endswith("_SECTION"):
-            name = key.removesuffix("_SECTION")
-            if name not in _SECTIONS or name in file.sections:
-                raise line.error(f"{key} is {'repeated' if name in _SECTIONS else 'not supported'}")
-            section = file.sections[name] = []
-        elif match and (section is None or ":" in line.text or key in _RULES):
-            if key in _RULES and file.entries.get(key, (line, match[2]))[1] != match[2]:
-                raise line.error(f"{key} is given twice")
-            file.entries[key] = (line, match[2])
-        elif section is None:
-            raise line.error(f"expected `KEYWORD: value` or a section, not {line.text!r}")
-        else:
-            section.append(line)
-    return file
 
 
 def _by_node(
@@ -163,25 +161,26 @@ def _by_node(
         node = _node(line, words[0], n)
         if not np.isnan(values[node, 0]):
             raise line.error(f"node {node + 1} is listed twice")
-        values[node] = [line.value(name, word, least) for name, word in zip(what, words[1:])]
+        values[node] = line.values(what, words[1:], least)
     return values
 
 
 def _matrix(file: _File, n: int) -> Array:
-    layout = file.entry("EDGE_WEIGHT_FORMAT", ("FULL_MATRIX", *_TRIANGLES))
+    """The weights of an EDGE_WEIGHT_SECTION. A triangle gives both ways."""
+    layout = file.choice("EDGE_WEIGHT_FORMAT", ("FULL_MATRIX", *_UPPER_BY_ROWS, *_LOWER_BY_ROWS))
     lines = file.section("EDGE_WEIGHT")
     weights = [line.value("a weight", word, 0) for line in lines for word in line.text.split()]
-    expected = n * n if layout == "FULL_MATRIX" else n * (n + (1 if "DIAG" in layout else -1)) // 2
+    gap = 0 if "DIAG" in layout else 1  # from the diagonal to the triangle
+    expected = n * n if layout == "FULL_MATRIX" else n * (n + 1) // 2 - gap * n
     if len(weights) != expected:
         raise lines[-1].error(
             f"a {layout} of {n} points has {expected} weights, but {len(weights)} were found"
         )
     if layout == "FULL_MATRIX":
         return np.reshape(weights, (n, n))
-    indices, offset = _TRIANGLES[layout]
-    rows, columns = indices(n, offset)
+    half = np.triu_indices(n, gap) if layout in _UPPER_BY_ROWS else np.tril_indices(n, -gap)
     matrix = np.zeros((n, n))
-    matrix[rows, columns] = matrix[columns, rows] = weights
+    matrix[half] = matrix.T[half] = weights
     return matrix
 
 

@@ -1,12 +1,11 @@
 """The points of a GPX or GeoJSON file, as a table with a header."""
 
-import json
 import re
 from typing import Any
 from xml.etree import ElementTree
 
 from toplib.formats.sheets import Sheet, from_rows
-from toplib.formats.text import FormatError, require_rows
+from toplib.formats.text import FormatError, _parse_json, require_rows
 
 Point = tuple[Any, Any, dict[str, Any]]  # longitude, latitude, and what else is said of it
 
@@ -36,7 +35,7 @@ def from_gpx(text: str, source: str) -> Sheet:
 def from_geojson(text: str, source: str) -> Sheet:
     """The features that are points, with their properties as columns."""
     try:
-        document = json.loads(text)
+        document = _parse_json(text, source)
         crs = str((document.get("crs") or {}).get("properties", {}).get("name", "CRS84"))
         points: list[Point] = []
         others = 0
@@ -49,8 +48,6 @@ def from_geojson(text: str, source: str) -> Sheet:
                 points += [(spot[0], spot[1], said) for spot in spots]
             else:
                 others += 1
-    except json.JSONDecodeError as error:
-        raise FormatError(source, f"this is not whole JSON: {error.msg}", error.lineno) from None
     except (AttributeError, LookupError, TypeError, RecursionError):
         raise FormatError(source, "this is not GeoJSON: a feature is out of shape") from None
     if not re.search("CRS84|4326|4258|4269|4674", crs):

@@ -273,17 +273,15 @@ def _times(sheet: Sheet, rows: list[Row], names: list[str], decimal: str | None)
     """The square of times, with an empty half filled from the other."""
     n = len(rows)
     labels = names or [str(j + 1) for j in range(n)]
-    blank = np.array([[row.cell(j) in BLANK for j in range(n)] for row in rows])
+    grid = np.array([row.picked(range(n)).cells for row in rows], dtype=object).reshape(n, n)
     lower = np.tri(n, k=-1, dtype=bool)
     halves = (lower.T, lower)
-    empty = next((half for half in halves if blank[half].all()), np.zeros_like(lower))
-    cells = []
-    for i, row in enumerate(rows):
-        for j, in_empty_half in enumerate(empty[i].tolist()):
-            cell = row.cell(j)
-            if in_empty_half or (i == j and _is_nothing(cell)):
-                cell = 0.0
-            cells.append((row, labels[j], cell))
+    empty = next((half for half in halves if set(grid[half]).issubset(BLANK)), np.zeros_like(lower))
+    grid[empty] = 0.0
+    for i in range(n):
+        if _is_nothing(grid[i, i]):
+            grid[i, i] = 0.0
+    cells = [(row, *named) for row, line in zip(rows, grid) for named in zip(labels, line)]
     times = _values(sheet, cells, decimal).reshape(n, n)
     if empty.any():
         sheet.note("the matrix is a triangle, so each way back takes as long")

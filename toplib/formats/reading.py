@@ -36,8 +36,9 @@ def read_quietly(
         supplied.add("clock")
     for key in overrides.keys() & {"start", "end", "required"}:
         overrides[key] = _as_in_a_cell(overrides[key])
+    # The file's column is not read where its values are overridden, but names may join a matrix.
     named = dict.fromkeys(overrides.keys() & HEADERS.keys() - {"names"}) | named
-    if named.get("time_windows", "") is None:
+    if ("time_windows", None) in named.items():
         named = {"open": None, "close": None} | named
     listed = None if columns is None else headless.column_roles(columns)
 

@@ -12,7 +12,7 @@ from toplib.core.problems import MTSP, TOP, Problem
 from toplib.core.result import Result
 from toplib.core.version import __version__
 from toplib.formats.reports import save_table
-from toplib.formats.text import FormatError, decode, write_atomically
+from toplib.formats.text import FormatError, _parse_json, decode, write_atomically
 
 FORMAT = "toplib-result"
 VERSION = 2
@@ -69,11 +69,10 @@ def load_result(path: Place) -> Result:
     """Read a result that `Result.save` wrote as .json, and check its routes and figures again."""
     source = Path(path).name
     try:
-        saved = json.loads(decode(Path(path).expanduser().read_bytes(), source))
+        data = Path(path).expanduser().read_bytes()
     except OSError as error:
         raise FormatError(str(path), f"cannot be read: {error.strerror}") from error
-    except json.JSONDecodeError as error:
-        raise FormatError(source, f"this is not whole JSON: {error.msg}", error.lineno) from None
+    saved = _parse_json(decode(data, source), source)
     if not isinstance(saved, dict) or saved.get("format") != FORMAT:
         raise FormatError(source, "this is not a result saved by toplib")
     version = saved.get("version")

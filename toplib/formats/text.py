@@ -1,6 +1,7 @@
 """Bytes to lines and numbers, for every reader; safe writing, for every writer."""
 
 import codecs
+import json
 import math
 import os
 import re
@@ -10,6 +11,7 @@ from dataclasses import dataclass
 from itertools import islice
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 MOST_ROWS = 100_000
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
@@ -103,6 +105,14 @@ def _likely_encodings(data: bytes) -> list[str]:
     if head.count(0) > len(head) / 4:  # in UTF-16, one byte of each Latin letter is zero
         return ["utf-16-be" if head[::2].count(0) > head[1::2].count(0) else "utf-16-le"]
     return ["utf-8", "cp1252"]
+
+
+def _parse_json(text: str, source: str) -> Any:
+    """What a JSON text holds."""
+    try:
+        return json.loads(text)
+    except json.JSONDecodeError as error:
+        raise FormatError(source, f"this is not whole JSON: {error.msg}", error.lineno) from None
 
 
 def require_rows(count: int, source: str) -> None:

@@ -1,8 +1,13 @@
 """Distances between points. TSPLIB's follow Reinelt's "TSPLIB 95", section 2."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from toplib.core.validate import Array
+
+if TYPE_CHECKING:
+    from toplib.core.instance import Instance
 
 PLANAR = ("euclidean", "ceil_2d")
 METRICS = (*PLANAR, "att", "geo", "great_circle")
@@ -28,6 +33,11 @@ def geo_degrees(coords: Array) -> Array:
     """TSPLIB's (latitude, longitude) in DDD.MM as (longitude, latitude) in decimal degrees."""
     degrees = np.trunc(coords)
     return (degrees + 5 * (coords - degrees) / 3)[..., ::-1]
+
+
+def _on_globe(instance: "Instance") -> bool:
+    """Whether an instance's points have latitudes and longitudes."""
+    return instance.coords is not None and instance.metric in ("great_circle", "geo")
 
 
 def _great_circle(a: Array, b: Array) -> Array:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from toplib.core.metrics import _on_globe
 from toplib.core.problems import TOP, Problem
 
 TIME_UNITS = {"minutes": 60, "hours": 1, "seconds": 3600}  # how many make an hour
@@ -46,7 +47,7 @@ class Account:
         ground = _GROUND.get(instance.metric, "straight lines on a plane")
         if instance.matrix is not None:
             ground = "from the matrix"
-        elif instance.metric in ("great_circle", "geo"):
+        elif _on_globe(instance):
             self.units["travel"] = "km"
         elif instance.rounding:
             ground += ", rounded to whole numbers"

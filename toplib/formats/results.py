@@ -46,8 +46,7 @@ def writer_for(instance: Problem, path: Place) -> Callable[[Result, Place], None
         ".tour": lambda result, path: write_atomically(path, _tours(result)),
     }
     suffix = validate.choice(f"the suffix of {Path(path).name}", Path(path).suffix.lower(), writers)
-    geographic = instance.coords is not None and instance.metric in ("great_circle", "geo")
-    if suffix == ".geojson" and not geographic:
+    if suffix == ".geojson" and not metrics._on_globe(instance):
         raise ValueError(
             "GeoJSON needs latitudes and longitudes, which this instance does not have"
         )

@@ -71,7 +71,7 @@ def plot_instance(
     names; `labels=False` leaves out both, unless `scores=True`.
     """
     xy, customers = positions(instance), instance.customers
-    on_globe = instance.coords is not None and instance.metric in ("great_circle", "geo")
+    on_globe = metrics._on_globe(instance)
     middle = (xy[:, 1].min() + xy[:, 1].max()) / 2
     aspect = 1 / max(np.cos(np.radians(middle)), 0.05) if on_globe else 1.0
     named, scored = _lettering(instance, ax, labels, scores)

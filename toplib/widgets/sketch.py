@@ -6,7 +6,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from toplib.core import validate
+from toplib.core import metrics, validate
 from toplib.core.problems import TOP, Problem
 from toplib.core.validate import Array
 from toplib.plots.maps import positions
@@ -42,7 +42,7 @@ class Sketch:
     @property
     def on_globe(self) -> bool:
         """Whether places are longitudes and latitudes."""
-        return self.base.coords is not None and self.base.metric in ("great_circle", "geo")
+        return metrics._on_globe(self.base)
 
     @cached_property
     def labels(self) -> dict[int, str]:

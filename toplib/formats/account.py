@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from toplib.core.metrics import _on_globe
 from toplib.core.problems import TOP, Problem
+from toplib.formats.text import _clock_time
 
 TIME_UNITS = {"minutes": 60, "hours": 1, "seconds": 3600}  # how many make an hour
 _KM = {"km": 1, "metres": 0.001, "miles": 1.609}
@@ -60,7 +61,7 @@ class Account:
             *self.notes,
         ]
         if self.time_zero is not None:
-            clock = "{:02}:{:02}".format(*divmod(round(60 * self.time_zero), 60))
+            clock = _clock_time(60 * self.time_zero, wrap=False)
             self.notes.append(f"time 0 is {clock}; all times are minutes after it")
         if isinstance(instance, TOP) and instance.windows is not None:
             self.notes.append("a visit need only begin by closing time, and may end after it")

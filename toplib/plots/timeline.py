@@ -10,6 +10,7 @@ from toplib.core.checker import vehicles_of
 from toplib.core.problems import TOP, Problem
 from toplib.core.result import Result
 from toplib.core.schedule import Visit, schedule
+from toplib.formats.text import _clock_time
 from toplib.plots.keys import Symbol, key
 from toplib.plots.look import line_style, literal
 from toplib.plots.maps import drawing_order, new_axes
@@ -102,5 +103,5 @@ def _show_clock(ax: Axes, time_zero: float, minutes: float) -> None:
     step = next((s for s in (15, 30, 60, 120) if minutes / s <= 9), 360)
     zero = round(60 * time_zero)
     marks = range(-zero % step, int(minutes) + 1, step)
-    ax.set_xticks(marks, [f"{(zero + m) // 60 % 24:02}:{(zero + m) % 60:02}" for m in marks])
+    ax.set_xticks(marks, [_clock_time(zero + m) for m in marks])
     ax.set_xlabel("time of day")

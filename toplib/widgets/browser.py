@@ -13,6 +13,7 @@ from toplib.core.checker import route_length, stops
 from toplib.core.problems import TOP, Problem
 from toplib.core.result import Result
 from toplib.core.schedule import schedule
+from toplib.formats.text import _clock_time
 from toplib.plots.maps import short
 from toplib.widgets.sketch import Sketch
 
@@ -136,8 +137,7 @@ def _time(base: Problem, time: float) -> str:
     """A time, as on a clock if the instance's file gave clock times."""
     if (zero := getattr(base.account, "time_zero", None)) is None or not math.isfinite(time):
         return amount(time)
-    hours, minutes = divmod(round(60 * zero + time), 60)
-    return f"{hours % 24:02}:{minutes:02}"
+    return _clock_time(60 * zero + time)
 
 
 def _rules(base: Problem, point: int) -> list[str]:

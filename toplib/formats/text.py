@@ -7,6 +7,7 @@ import os
 import re
 import secrets
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 from os import PathLike
@@ -157,16 +158,25 @@ def write_atomically(path: str | PathLike[str], content: str | bytes) -> None:
     """Write a whole file or leave the old one as it was."""
     target = Path(path).expanduser().resolve()
     target.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        _write_by_draft(target, content.encode("utf-8") if isinstance(content, str) else content)
+    except OSError as error:  # name the caller's file, and not the draft
+        raise OSError(error.errno, error.strerror, os.fspath(path)) from None
+
+
+def _write_by_draft(target: Path, content: bytes, mode: int | None = None) -> None:
+    """Write a draft beside `target`, and rename it. With no `mode`, an old file's is kept."""
     draft = target.with_name(f".{secrets.token_hex(6)}.tmp")
     try:
         with draft.open("xb") as file:
-            file.write(content.encode("utf-8") if isinstance(content, str) else content)
+            file.write(content)
             file.flush()
             os.fsync(file.fileno())
-        if target.is_file():
+        if mode:
+            with suppress(OSError):  # not every file system has modes
+                draft.chmod(mode)
+        elif target.is_file():
             draft.chmod(target.stat().st_mode)
         draft.replace(target)
-    except OSError as error:
-        raise OSError(error.errno, error.strerror, os.fspath(path)) from None
     finally:
         draft.unlink(missing_ok=True)

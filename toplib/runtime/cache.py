@@ -8,7 +8,6 @@ processes can mix up.
 import hashlib
 import pickle
 import re
-import secrets
 import sys
 from collections.abc import Callable
 from contextlib import suppress
@@ -24,6 +23,8 @@ from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 from numba.core.serialize import dumps
 from platformdirs import user_cache_path
+
+from toplib.formats.text import _write_by_draft
 
 PACKAGE = Path(__file__).parents[1]
 _first_seen: dict[Path, bytes] = {}
@@ -133,11 +134,4 @@ def _write(path: Path, content: bytes) -> None:
         folder.mkdir(exist_ok=True)
         with suppress(OSError):  # not every file system has modes
             folder.chmod(folder.stat().st_mode | 0o555)
-    draft = path.with_name(f"{secrets.token_hex(8)}.tmp")
-    try:
-        draft.write_bytes(content)
-        with suppress(OSError):
-            draft.chmod(0o644)
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
+    _write_by_draft(path, content, mode=0o644)

@@ -20,13 +20,25 @@ class Account:
     """What `toplib.read` made of a file. It prints as a few lines of plain text.
 
     Attributes:
-        source: The file's name.
-        columns: The header of the column that gave each role.
+        source: The file's name, and in a workbook the sheet's.
+        summary: The kind and the size of the problem, as in `"a TOP of 12 points"`.
+        columns: The header of the column that gave each role, as in `{"scores": "Prize"}`.
         left_out: The headers of the columns that gave nothing.
-        units: Of "travel", "visits" and "opening hours", where the file tells.
-        time_zero: The clock time at which routes leave, in hours, as `plot_timeline` takes it.
+        units: Those of `"travel"`, `"visits"` and `"opening hours"`, where the file tells, as in
+            `{"travel": "km"}`.
+        time_zero: The clock time at which routes leave, in hours, as `plot_timeline` takes it:
+            9.5 is 09:30. None if the file has no clock times.
         notes: The other things that were decided.
         warnings: What may make this another problem than the one that was meant.
+
+    Example:
+        >>> import toplib
+        >>> table = b'''x,y,prize,opens,closes
+        ... 0,0,0,09:30,18:00
+        ... 3,4,10,10:00,16:00'''
+        >>> account = toplib.read(table, tmax="17:00", end="start").account
+        >>> account.columns["scores"], account.time_zero
+        ('prize', 9.5)
     """
 
     source: str = ""

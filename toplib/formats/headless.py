@@ -122,7 +122,7 @@ def refusal(candidates: list[Sheet], source: str, cause: str) -> FormatError:
     return sheet.error(shown, f"found {shown.cells[:8]}, but {cause}. {advice}")
 
 
-def _is_datum(cell: Any) -> bool:
+def _is_datum(cell: str | float) -> bool:
     return _kind(cell) not in "T " or cell == UNSTORED
 
 

@@ -40,7 +40,7 @@ def find_start(sheet: Sheet) -> int | None:
     return None
 
 
-def fold(cell: Any) -> str:
+def fold(cell: str | float) -> str:
     """A label as it is compared: without case, and 7.0 as 7."""
     return re.sub(r"^(\d+)\.0+$", r"\1", " ".join(as_text(cell).casefold().split()))
 
@@ -49,11 +49,11 @@ def _folded(cells: list[Any]) -> list[str]:
     return list(map(fold, cells))
 
 
-def _is_time(cell: Any) -> bool:
+def _is_time(cell: str | float) -> bool:
     return is_number(cell) or fold(cell) in _NO_ROAD or hours.duration(cell) is not None
 
 
-def _is_nothing(cell: Any) -> bool:
+def _is_nothing(cell: str | float) -> bool:
     """Whether a cell is fit for the diagonal."""
     zero = _is_time(cell) and not re.search("[1-9]", fold(cell).partition("e")[0])
     return zero or cell in BLANK or bool(re.fullmatch("x|nan?|9{4,}", fold(cell)))
@@ -230,7 +230,7 @@ def _named(
     return rows, names, header.masked({own, *spots}, points.TAKEN)
 
 
-def _take_unit(sheet: Sheet, label: Any) -> None:
+def _take_unit(sheet: Sheet, label: str | float) -> None:
     if unit := roles.unit(label):
         sheet.account.units.setdefault("travel", unit)
 

@@ -33,7 +33,7 @@ def degrees(cell: Any, role: str) -> float | None:
     return -size if side in ("S", "W") or sign in ("-", "−") else size
 
 
-def halves(cell: Any) -> tuple[str, str, bool] | None:
+def halves(cell: object) -> tuple[str, str, bool] | None:
     """The two coordinates in a cell, and whether the cell itself puts the longitude or x first."""
     if not isinstance(cell, str) or len(cell) > 200:
         return None

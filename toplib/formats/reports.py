@@ -48,7 +48,35 @@ def format_table(frame: "pd.DataFrame", kind: str) -> str:
 
 
 def save_table(frame: "pd.DataFrame", path: str | PathLike[str]) -> None:
-    """Write a table as .csv, .md or .tex. A CSV with accents is marked as UTF-8, for Excel."""
+    """Write a table for a report, as CSV, Markdown or LaTeX.
+
+    Names stay text: Markdown and LaTeX escape them, and in a CSV one that a spreadsheet would run
+    as a formula gets a leading apostrophe. A CSV with accents is marked as UTF-8, for Excel.
+
+    Args:
+        frame: The table, such as `result.to_frame()`. Its index is written too, unless that is
+            whole numbers with no name.
+        path: A file that ends in `.csv`, `.md` or `.tex`. LaTeX needs the `booktabs` package.
+            Missing folders are made. An old file is replaced, or after a failure left as it was.
+
+    Raises:
+        ValueError: If the suffix is none of the three.
+        OSError: If the file cannot be written.
+
+    Example:
+        >>> import pathlib, tempfile
+        >>> import pandas as pd
+        >>> import toplib
+        >>> frame = pd.DataFrame({"place": ["Museum", "Park"], "score": [10, 7]})
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = pathlib.Path(folder, "scores.md")
+        ...     toplib.save_table(frame, path)
+        ...     print(path.read_text(), end="")
+        | place | score |
+        | :--- | ---: |
+        | Museum | 10 |
+        | Park | 7 |
+    """
     kind = Path(path).suffix.lower().lstrip(".")
     text = format_table(frame, kind)
     if kind == "csv" and not text.isascii():

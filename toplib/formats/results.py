@@ -64,8 +64,33 @@ def to_json(result: Result) -> str:
     return _dumps(head | answer | {"instance": instance})
 
 
-def load_result(path: Place) -> Result:
-    """Read a result that `Result.save` wrote as .json, and check its routes and figures again."""
+def load_result(path: str | PathLike[str]) -> Result:
+    """Open a result that `result.save` wrote as .json, in this or any earlier release.
+
+    The routes go through the checker again, and the stored objective, lengths and bound are
+    compared with them. A proof of optimality cannot be repeated.
+
+    Args:
+        path: The .json file.
+
+    Returns:
+        The `Result`, with its whole instance.
+
+    Raises:
+        ValueError: If the file cannot be read, is not a saved result, is of a later format, or
+            does not pass the check.
+
+    Example:
+        >>> import pathlib, tempfile
+        >>> import toplib
+        >>> triangle = toplib.MTSP([(0, 0), (3, 0), (3, 4)], vehicles=1)
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = pathlib.Path(folder, "tour.json")
+        ...     toplib.Result(triangle, [[0, 1, 2, 0]]).save(path)
+        ...     result = toplib.load_result(path)
+        >>> result.routes, result.objective
+        ([[0, 1, 2, 0]], 12.0)
+    """
     source = Path(path).name
     try:
         data = Path(path).expanduser().read_bytes()

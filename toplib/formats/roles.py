@@ -118,21 +118,21 @@ _HINTS = {
 }
 
 
-def words(header: Any) -> list[str]:
+def words(header: str | float) -> list[str]:
     """A header's words, without case and accents: `poiLat_2` has poi, lat and 2."""
     text = unicodedata.normalize("NFKD", as_text(header)[:200])
     text = "".join(char for char in text if not unicodedata.combining(char))
     return re.findall(r"[^\W\d_]+|\d+", re.sub("(?<=[a-z])(?=[A-Z])", " ", text).casefold())
 
 
-def key(header: Any) -> str:
+def key(header: str | float) -> str:
     """A header without its case, accents, spaces and a unit at its end."""
     text = unicodedata.normalize("NFKD", as_text(header)[:200]).casefold()
     text = re.sub(r"\(.*\)|\[.*\]|[\s_](km|m|min|minutes|minutos|h|s|deg|degrees)$", "", text)
     return "".join(filter(str.isalnum, text))
 
 
-def unit(header: Any) -> str | None:
+def unit(header: str | float) -> str | None:
     """The unit that a header ends with, if any."""
     last = "".join(words(header)[-1:])
     return next((name for name, spelt in _UNITS.items() if re.fullmatch(spelt, last)), None)
@@ -194,7 +194,7 @@ def _closest(levels: dict[Any, int]) -> list[Any]:
     return [each for each, fit in levels.items() if fit == min(levels.values())]
 
 
-def declined(header: Any, chosen: Columns) -> bool:
+def declined(header: str | float, chosen: Columns) -> bool:
     """Whether a header fits a role that the user has given to another column, or to none."""
     return any(_fits(header, role) for role in chosen)
 

@@ -183,12 +183,12 @@ def spell(text: str, decimal: str) -> float | None:
     return None if other in text else parse_number(text.replace(",", "."))
 
 
-def is_number(cell: Any) -> bool:
+def is_number(cell: str | float) -> bool:
     """Whether a cell is a number under either decimal mark."""
     return not isinstance(cell, str) or spell(cell, ".") is not None or spell(cell, ",") is not None
 
 
-def as_text(cell: Any) -> str:
+def as_text(cell: str | float) -> str:
     """A cell as a label."""
     return cell if isinstance(cell, str) else f"{cell:.15g}"
 

@@ -45,7 +45,7 @@ def test_a_kernel_adds_41_characters_to_the_packages_path(fresh, tmp_path, monke
     paths, replace = [], os.replace
     monkeypatch.setattr(os, "replace", lambda *both: (paths.extend(both), replace(*both)))
     assert call(fresh(), 1) == (2, "compiled")
-    assert [len(str(path)) - len(str(package)) for path in paths] == [41, 41]
+    assert [len(str(path)) - len(str(package)) for path in paths] == [38, 41]  # draft, file
 
 
 def test_an_edit_while_python_runs_is_compiled(fresh, tmp_path):

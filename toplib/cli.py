@@ -78,7 +78,8 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=toplib.__version__)
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
-    def command(name: str, function: Any, example: str) -> Any:
+    def command(name: str, function: Any, example: str) -> Callable[..., argparse.Action]:
+        """Add a command, and return the function that adds its arguments."""
         summary = function.__doc__.splitlines()[0]
         sub = commands.add_parser(
             name, help=summary, description=function.__doc__, epilog=f"Example: {example}"
@@ -101,19 +102,14 @@ def _parser() -> argparse.ArgumentParser:
     add("--iterations", type=int, help="stop after this many; repeatable, unlike a time limit")
     add("--seed", type=int, default=0, help="of the random choices (default 0)")
     add("--workers", type=int, default=1, help="the most threads to use (default 1)")
-    pair = {"action": "append", "default": [], "metavar": "KEY=VALUE"}
+    repeated = {"action": "append", "default": []}
+    pair = {**repeated, "metavar": "KEY=VALUE"}
     add("--option", **pair, help="an option of the method, such as alpha=0.5")
     add("--read", **pair, help="a keyword of toplib.read, such as scores=Profit or decimal=,")
     add("--plot", metavar="FILE", help="draw the map to a .png, .pdf or .svg")
     add("--timeline", metavar="FILE", help="draw each vehicle's day, likewise")
     add("--style", choices=STYLES, default="screen", help="of the pictures")
-    add(
-        "--out",
-        metavar="FILE",
-        action="append",
-        default=[],
-        help="save as .json, .csv, .geojson or .tour",
-    )
+    add("--out", metavar="FILE", **repeated, help="save as .json, .csv, .geojson or .tour")
     add("--json", action="store_true", help="print the result as JSON")
 
     add = command("fetch", _fetch, "toplib fetch chao berlin52")
@@ -137,7 +133,7 @@ def _parser() -> argparse.ArgumentParser:
     add("notebook", nargs="?", default="", help="the beginning of a notebook's name (default: all)")
     add("name", nargs="?", help="one figure or table, as the gallery names it")
     kinds = ["png", "pdf", "svg", "csv", "md", "tex"]
-    add("--format", choices=kinds, action="append", default=[], help="default: png and csv")
+    add("--format", choices=kinds, **repeated, help="default: png and csv")
     add(
         "--style",
         choices=STYLES,
@@ -162,7 +158,8 @@ def _from_json(text: str) -> Any:
 
 def _pairs(flag: str, items: list[str], parse: Callable[[str], Any] = _from_json) -> dict[str, Any]:
     pairs = {}
-    for key, equals, value in (item.partition("=") for item in items):
+    for item in items:
+        key, equals, value = item.partition("=")
         if not equals:
             raise ValueError(f"{flag} needs KEY=VALUE, not {key!r}")
         pairs[key] = parse(value)
@@ -170,31 +167,50 @@ def _pairs(flag: str, items: list[str], parse: Callable[[str], Any] = _from_json
 
 
 def _instance(parsed: argparse.Namespace) -> Problem:
+    """The instance that the flags of `toplib solve` describe."""
     keywords = {
-        key: getattr(parsed, key) for key in INSTANCE_FLAGS if getattr(parsed, key) is not None
+        key: value
+        for key, value in vars(parsed).items()
+        if key in INSTANCE_FLAGS and value is not None
     }
-    points = {key: keywords.pop(key) for key in ("start", "end", "required") if key in keywords}
+    places = {key: keywords.pop(key) for key in ("start", "end", "required") if key in keywords}
     with suppress(KeyError, ValueError):  # else it may be a clock time
         keywords["tmax"] = float(keywords["tmax"])
     keywords |= _pairs("--read", parsed.read)
+
     source = parsed.instance
-    is_file = Path(source).is_file() or (Path(source).exists() and source not in datasets.names())
-    if source == "-" or is_file or os.sep in source or len(Path(source).suffix) > 3:
-        content = sys.stdin.buffer.read() if source == "-" else source
-        opened: Any = partial(toplib.read, content, **keywords)
-    else:
-        opened = partial(toplib.load, source, **keywords)
-    names: Any = ()
-    if any("," in text for text in points.values()):  # a list, unless it is one place's name
-        with warnings.catch_warnings(action="ignore"):
-            whole = {key: text for key, text in points.items() if "," in text and key != "required"}
-            for given in ({}, whole):  # a depot with a blank score reads only as the start
-                with suppress(ValueError):
-                    names = names or opened(**given).names or ()
-    return opened(**{key: _points(key, text, names) for key, text in points.items()})
+    opener: Callable[..., Problem] = toplib.read
+    if source == "-":
+        source = sys.stdin.buffer.read()
+    elif not _is_path(source):
+        opener = toplib.load
+    open_instance = partial(opener, source, **keywords)
+    names = _point_names(open_instance, places)
+    return open_instance(**{key: _points(key, text, names) for key, text in places.items()})
 
 
-def _points(key: str, text: str, names: Sequence[str]) -> Any:
+def _is_path(source: str) -> bool:
+    """Whether this is meant as a file, and not as a name such as p5.2.e."""
+    path = Path(source)
+    if path.is_file() or os.sep in source or len(path.suffix) > 3:
+        return True
+    return path.exists() and source not in datasets.names()
+
+
+def _point_names(open_instance: Callable[..., Problem], places: dict[str, str]) -> Sequence[str]:
+    """The names of the points, if they are needed to tell a list from a name with a comma."""
+    with_commas = {key: text for key, text in places.items() if "," in text}
+    if with_commas:
+        with_commas.pop("required", None)
+        for given in ({}, with_commas):  # a depot with a blank score reads only as the start
+            with warnings.catch_warnings(action="ignore"), suppress(ValueError):
+                if names := open_instance(**given).names:
+                    return names
+    return ()
+
+
+def _points(key: str, text: str, names: Sequence[str]) -> int | str | list[int | str]:
+    """The value of --start, --end or --required, as indices and names."""
     words = [text] if text in names or key == "end" else [word.strip() for word in text.split(",")]
     points = [int(word) if word.removeprefix("-").isdecimal() else word for word in words]
     return points if len(points) > 1 or key == "required" else points[0]
@@ -208,35 +224,40 @@ def _solve(parsed: argparse.Namespace) -> int:
     from toplib.formats import results
 
     instance = _instance(parsed)
-    for path in parsed.out:  # refuse now, not after a long run
+    # Refuse what cannot be written now, and not after a long run.
+    inputs = [file for file in (parsed.instance, parsed.matrix) if file and Path(file).exists()]
+    for path in parsed.out:
         results.writer_for(instance, path)
-        inputs = [file for file in (parsed.instance, parsed.matrix) if file and Path(file).exists()]
         if Path(path).exists() and any(map(Path(path).samefile, inputs)):
             raise ValueError(f"--out {path} would overwrite the input")
-    pictures = {key: path for key in ("plot", "timeline") if (path := getattr(parsed, key))}
-    for key, path in pictures.items():
-        if Path(path).suffix.lower() not in (".png", ".pdf", ".svg"):
-            raise ValueError(f"--{key} {path} must end in .png, .pdf or .svg")
-    call = {
-        key: getattr(parsed, key)
-        for key in ("method", "seed", "time_limit", "iterations", "workers")
-    }
-    call |= {"progress": sys.stderr.isatty()} | _pairs("--option", parsed.option)
+    for flag, path in (("--plot", parsed.plot), ("--timeline", parsed.timeline)):
+        if path and Path(path).suffix.lower() not in (".png", ".pdf", ".svg"):
+            raise ValueError(f"{flag} {path} must end in .png, .pdf or .svg")
+
+    keys = ("method", "seed", "time_limit", "iterations", "workers")
+    call = {key: getattr(parsed, key) for key in keys}
+    call["progress"] = sys.stderr.isatty()
+    call |= _pairs("--option", parsed.option)
     result = toplib.solve(instance, **call)
-    if account := instance.account:  # beside the warnings, so that stdout is the result alone
+
+    account = instance.account
+    if account:  # beside the warnings, so that stdout is the result alone
         print("\n".join(account.lines()), file=sys.stderr)
     print(results.to_json(result) if parsed.json else result.report())
     for path in parsed.out:
         result.save(path)
-    for key, path in pictures.items():
+    if parsed.plot or parsed.timeline:
         from toplib import plots
 
-        timeline = partial(plots.plot_timeline, time_zero=account and account.time_zero)
-        draw: Any = plots.plot_result if key == "plot" else timeline
         with plots.style(parsed.style):
-            plots.save_figure(
-                draw(result, plots.panels(height=1 if key == "plot" else 1.4)[1]), path
-            )
+            if parsed.plot:
+                _, ax = plots.panels(height=1)
+                plots.save_figure(result.plot(ax), parsed.plot)
+            if parsed.timeline:
+                _, ax = plots.panels(height=1.4)
+                time_zero = account.time_zero if account else None
+                plots.plot_timeline(result, ax, time_zero=time_zero)
+                plots.save_figure(ax, parsed.timeline)
     return 130 if result.stats.get("interrupted") else 0
 
 
@@ -244,9 +265,9 @@ def _fetch(parsed: argparse.Namespace) -> None:
     """Download benchmark instances into the cache."""
     from tqdm import tqdm
 
-    groups = datasets.DATASETS
-    names = [n for g in parsed.names for n in (datasets.names(g) if g in groups else [g])]
-    names = names or datasets.course_names()
+    names = [] if parsed.names else datasets.course_names()
+    for name in parsed.names:
+        names += datasets.names(name) if name in datasets.DATASETS else [name]
     missing = [name for name in names if not datasets.available(name)]
     with tqdm(total=len(missing), unit="file", leave=False, disable=None) as bar:
         datasets.fetch(missing, bar.update)

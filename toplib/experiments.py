@@ -18,18 +18,19 @@ from toplib.formats import runs
 from toplib.formats.runs import Row
 from toplib.solver import METHODS, solve
 
-Grid = Mapping[str, Any] | Iterable[Mapping[str, Any]]
+Grid = Mapping[str, object] | Iterable[Mapping[str, object]]
+Instances = str | Problem | Iterable[str | Problem] | Mapping[str, str | Problem]
 
 
 def experiment(
-    instances: Iterable[str | Problem] | Mapping[str, Problem],
+    instances: Instances,
     methods: str | Iterable[str] | Mapping[str, Grid] = "search",
     parameters: Grid | None = None,
     seeds: int | Iterable[int] = 1,
     *,
     path: str | PathLike[str] | None = None,
     workers: int | None = None,
-    keep: Iterable[str] = (),
+    keep: str | Iterable[str] = (),
     progress: bool = True,
     solver: Callable[..., Result] = solve,
 ) -> pd.DataFrame:
@@ -57,12 +58,17 @@ def experiment(
 
     keep = [validate.choice("keep", item, ("routes", "history")) for item in _listed(keep)]
     grid = _grid(instances, methods, parameters, seeds)
-    file = None if path is None else Path(path).expanduser()
-    stored = _stored(file) if file and (file.exists() or runs.pending_path(file).exists()) else []
-    wanted_labels = {key[:1] + key[2:] for key in grid}
-    stored = [row for row in stored if not (row["error"] and _key(row, False) in wanted_labels)]
+    stored = []
+    journal = None
+    if path is not None:
+        file = Path(path).expanduser()
+        if file.exists() or runs.pending_path(file).exists():
+            stored = _stored(file)
+        wanted = {call for call, _ in grid}  # those of them that failed are run again
+        stored = [row for row in stored if not (row["error"] and _call(row) in wanted)]
+        journal = runs.Journal(file, stored)
+
     done = {_key(row): row for row in stored}
-    journal = runs.Journal(file, stored) if file else None
     jobs = [delayed(_run)(*grid[key], keep, solver) for key in grid if key not in done]
     with tqdm(total=len(grid), initial=len(grid) - len(jobs), disable=not progress) as bar:
         for row in Parallel(workers, return_as="generator_unordered", batch_size=1)(jobs):
@@ -70,7 +76,9 @@ def experiment(
                 journal.add(row)
             done[_key(row)] = row
             bar.update()
-    return _frame([_mended(done[key], isinstance(grid[key][1], TOP)) for key in grid])
+    return _frame(
+        [_mended(done[key], isinstance(instance, TOP)) for key, (_, instance) in grid.items()]
+    )
 
 
 def load_experiment(path: str | PathLike[str]) -> pd.DataFrame:
@@ -89,7 +97,8 @@ def _mended(row: Row, surely_top: bool) -> Row:
 
 def _stored(file: Path) -> list[Row]:
     """A file's rows, with those that wait beside it in place of the runs that they repeat."""
-    if not (pending := runs.pending_path(file)).exists():
+    pending = runs.pending_path(file)
+    if not pending.exists():
         return runs.read_rows(file)
     rows = runs.read_rows(file) if file.exists() else []
     for new in runs.read_rows(pending):
@@ -98,12 +107,19 @@ def _stored(file: Path) -> list[Row]:
 
 
 def _repeats(new: Row, old: Row) -> bool:
-    if any(new[key] != old[key] for key in ("instance", "method", "seed")):
-        return False
-    return _key(new, not old["error"]) == _key(old, not old["error"])
+    """Whether two rows are one run. One that failed may have had no instance to fingerprint."""
+    if any(new[column] != old[column] for column in ("instance", "method", "seed")):
+        return False  # the usual case, and much quicker to see
+    identify = _call if old["error"] else _key
+    return identify(new) == identify(old)
 
 
-def _grid(instances: Any, methods: Any, parameters: Any, seeds: Any) -> dict[tuple, tuple]:
+def _grid(
+    instances: Instances,
+    methods: str | Iterable[str] | Mapping[str, Grid],
+    parameters: Grid | None,
+    seeds: int | Iterable[int],
+) -> dict[tuple, tuple[Row, Problem | ValueError]]:
     """Each run's unfilled row and its instance, by key."""
     if not isinstance(methods, Mapping):
         methods = dict.fromkeys(_listed(methods))
@@ -112,14 +128,20 @@ def _grid(instances: Any, methods: Any, parameters: Any, seeds: Any) -> dict[tup
         for method, own_grid in methods.items()
         for shared, own in itertools.product(_crossed(parameters), _crossed(own_grid))
     ]
-    seeds = seeds if isinstance(seeds, Iterable) else range(validate.whole("seeds", seeds, 1))
+    if not isinstance(seeds, Iterable):
+        seeds = range(validate.whole("seeds", seeds, 1))
     seeds = [validate.whole("seed", seed) for seed in seeds]
     grid = {}
     for label, instance in _labelled(instances):
         fingerprint = instance.fingerprint if isinstance(instance, Instance) else ""
         for (method, options), seed in itertools.product(settings, seeds):
-            row = {"instance": " ".join(label.splitlines()), "fingerprint": fingerprint}
-            row |= {"method": method, "options": options, "seed": seed}
+            row = {
+                "instance": " ".join(label.splitlines()),
+                "fingerprint": fingerprint,
+                "method": method,
+                "options": options,
+                "seed": seed,
+            }
             grid[_key(row)] = (row, instance)
     return grid
 
@@ -129,17 +151,22 @@ def _listed(items: Any) -> list[Any]:
 
 
 def _crossed(grid: Grid | None) -> list[dict[str, Any]]:
+    """Every combination of the values in a dict, or in each of several dicts."""
     settings = []
     for part in _listed(grid or {}):
-        axes = [
-            v if isinstance(v, Iterable) and not isinstance(v, str | Mapping) else [v]
-            for v in part.values()
-        ]
+        axes = [_choices(value) for value in part.values()]
         settings += [dict(zip(part, values)) for values in itertools.product(*axes)]
     return settings
 
 
-def _labelled(instances: Any) -> Iterable[tuple[str, Problem | ValueError]]:
+def _choices(value: object) -> Iterable[object]:
+    """The values of a parameter to try. Text and a dict are one value."""
+    if isinstance(value, Iterable) and not isinstance(value, str | Mapping):
+        return value
+    return [value]
+
+
+def _labelled(instances: Instances) -> Iterable[tuple[str, Problem | ValueError]]:
     """Each instance with its label. One that cannot be loaded is stood for by its error."""
     if isinstance(instances, Mapping):
         pairs = list(instances.items())
@@ -153,9 +180,14 @@ def _labelled(instances: Any) -> Iterable[tuple[str, Problem | ValueError]]:
             yield str(label), error
 
 
-def _key(row: Row, with_fingerprint: bool = True) -> tuple:
-    fingerprint = (row["fingerprint"],) if with_fingerprint else ()
-    return row["instance"], *fingerprint, row["method"], runs.to_json(row["options"]), row["seed"]
+def _call(row: Row) -> tuple:
+    """What was asked for. The instance counts only by its label."""
+    return row["instance"], row["method"], runs.to_json(row["options"]), row["seed"]
+
+
+def _key(row: Row) -> tuple:
+    """What identifies a run: the call, and what the instance held at the time."""
+    return _call(row), row["fingerprint"]
 
 
 def _run(
@@ -171,18 +203,21 @@ def _run(
         return row | {"status": "error", "error": f"{type(error).__name__}: {error}"}
     if result.stats.get("interrupted"):
         raise KeyboardInterrupt  # a run cut short is not a row
-    history = [
-        [step["iteration"], round(step["seconds"], 4), step["objective"]] for step in result.log
-    ]
-    extras = {"solution": result.routes} if "routes" in keep else {}
-    extras |= {"history": history} if "history" in keep else {}
+
+    stats = dict(result.stats)
+    if "routes" in keep:
+        stats["solution"] = result.routes
+    if "history" in keep:
+        stats["history"] = [
+            [step["iteration"], round(step["seconds"], 4), step["objective"]] for step in result.log
+        ]
     return row | {
         "objective": result.objective if math.isfinite(result.objective) else None,
         "bound": result.bound,
         "status": result.status,
         "seconds": round(result.seconds, 6),
         "cpu_seconds": round(time.process_time() - began, 3),
-        "stats": result.stats | extras,
+        "stats": stats,
     }
 
 

@@ -6,6 +6,7 @@ import signal
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -66,37 +67,40 @@ def solve(
         options: The method's own; see docs/api.md.
     """
     function = _function(instance, method, options)
-    seed, workers = validate.whole("seed", seed), validate.whole("workers", workers, 1)
+    seed = validate.whole("seed", seed)
+    workers = validate.whole("workers", workers, 1)
+    limits: dict[str, float] = {}
     if time_limit is not None:
-        time_limit = validate.number("time_limit", time_limit)
+        limits["time_limit"] = time_limit = validate.number("time_limit", time_limit)
     if iterations is not None:
-        iterations = validate.whole("iterations", iterations, 1)
-    if isinstance(options.get("initial"), Result):
-        options["initial"] = options["initial"].routes
-    limits = {"time_limit": time_limit, "iterations": iterations}
-    given = {key: value for key, value in limits.items() if value is not None} | options
-    call: dict[str, Any] = {"method": method, "options": given, "seed": seed}
+        limits["iterations"] = iterations = validate.whole("iterations", iterations, 1)
+    initial = options.get("initial")
+    if isinstance(initial, Result):
+        options["initial"] = initial.routes
+    make_result = partial(Result, instance, method=method, options=limits | options, seed=seed)
 
     stop = stop or threading.Event()
     with _progress_bar(progress, method) as report, _interrupt_sets(stop):
         run = Run(seed, time_limit, iterations, workers, report, stop)
         failure, reason = why_impossible(instance, thorough=time_limit is None)
         if failure:
-            stats = dict.fromkeys(getattr(inspect.getmodule(function), "STATS", ()), 0)
-            return Result(instance, [], failure, stats=stats, message=reason, **call)
+            counts = getattr(inspect.getmodule(function), "STATS", ())
+            return make_result([], failure, stats=dict.fromkeys(counts, 0), message=reason)
         outcome = function(instance, run, **options)
-    return _finish(instance, outcome, run, call)
+    return _finish(instance, outcome, run, make_result)
 
 
 def formulate(instance: Problem, formulation: str | None = None, **options: Any) -> "Model":
     """The model that `method="mip"` solves, for its `size()`, `lp_bound()` or `write(path)`."""
     _function(instance, "mip", options)
-    chosen = {} if formulation is None else {"formulation": formulation}
-    return import_module(METHODS["mip"][type(instance)]).build(instance, Run(), **chosen, **options)
+    if formulation is not None:
+        options["formulation"] = formulation
+    return import_module(METHODS["mip"][type(instance)]).build(instance, Run(), **options)
 
 
 def _function(instance: Problem, method: str, options: dict[str, Any]) -> Callable[..., Outcome]:
-    if not isinstance(instance, TOP | MTSP):
+    """The method's own `solve`, once it is known to take this instance and these options."""
+    if not isinstance(instance, Problem):
         raise ValueError(
             f"solve needs a TOP or an MTSP, not {type(instance).__name__}; "
             "get one from toplib.load(name) or toplib.read(file)"
@@ -109,49 +113,64 @@ def _function(instance: Problem, method: str, options: dict[str, Any]) -> Callab
         )
     require_rules(instance, method)
     function = import_module(METHODS[method][type(instance)]).solve
-    own = list(inspect.signature(function).parameters)[2:]
-    for key in sorted(options.keys() - own):
-        known = [*own, "seed", "time_limit", "iterations", "workers"]
-        raise ValueError(f"method {method!r} has no option {key!r}; it takes {', '.join(known)}")
+    own = list(inspect.signature(function).parameters)[2:]  # after the instance and the run
+    if unknown := options.keys() - own:
+        known = ", ".join([*own, "seed, time_limit, iterations, workers"])
+        raise ValueError(f"method {method!r} has no option {min(unknown)!r}; it takes {known}")
     return function
 
 
-def _finish(instance: Problem, outcome: Outcome, run: Run, call: dict[str, Any]) -> Result:
-    routes = (
-        [] if outcome.failure else whole_fleet(instance, outcome.routes, run.time_limit is None)
-    )
-    bound = outcome.bound
+def _finish(
+    instance: Problem, outcome: Outcome, run: Run, make_result: Callable[..., Result]
+) -> Result:
+    """Turn what a method found into a result: add idle vehicles, and settle the status."""
+    routes = []
+    if not outcome.failure:
+        routes = whole_fleet(instance, outcome.routes, thorough=run.time_limit is None)
+    stats = outcome.stats
+    interrupted = run.stop.is_set()
+    if interrupted:
+        stats = stats | {"interrupted": True}
     if not routes:
-        message = outcome.message or "No route to the end was found that keeps the time windows."
-        stats = outcome.stats | ({"interrupted": True} if run.stop.is_set() else {})
         status = outcome.failure or "unknown"
-        return Result(instance, [], status, None, stats, message, [], run.seconds, **call)
-    objective, message, stats = check(instance, routes), outcome.message, outcome.stats
+        message = outcome.message or "No route to the end was found that keeps the time windows."
+        return make_result([], status, stats=stats, message=message, seconds=run.seconds)
+
+    objective = check(instance, routes)
+    status = "feasible"
+    bound = outcome.bound
     # Equal but for the order in which float64 added them up.
-    proven = (
-        outcome.provable and bound is not None and math.isclose(bound, objective, rel_tol=4e-15)
-    )
-    if run.stop.is_set():
-        stats, message = stats | {"interrupted": True}, "Stopped early: the best routes so far."
+    if outcome.provable and bound is not None and math.isclose(bound, objective, rel_tol=4e-15):
+        status = "optimal"
+        bound = objective
+
+    message = outcome.message
+    if interrupted:
+        message = "Stopped early: the best routes so far."
     elif isinstance(instance, TOP) and not any(stops(instance, route) for route in routes):
         message = why_empty(instance) or message
-    if not run.log or run.log[-1]["objective"] != objective:
-        run.record(run.log[-1]["iteration"] if run.log else 0, objective)
-    status, bound = ("optimal", objective) if proven else ("feasible", bound)
-    return Result(instance, routes, status, bound, stats, message, run.log, run.seconds, **call)
+
+    if not run.log:
+        run.record(0, objective)
+    elif run.log[-1]["objective"] != objective:
+        run.record(run.log[-1]["iteration"], objective)
+    return make_result(routes, status, bound, stats, message, run.log, run.seconds)
 
 
 @contextmanager
 def _progress_bar(
     progress: bool | Callable[[float], Any], title: str
 ) -> Iterator[Callable[[float], Any] | None]:
-    if callable(progress) or not progress:
-        yield progress or None
-        return
-    from tqdm.auto import tqdm
+    """The function that is told the share done, if any."""
+    if not progress:
+        yield None
+    elif callable(progress):
+        yield progress
+    else:
+        from tqdm.auto import tqdm
 
-    with tqdm(total=1.0, desc=title, leave=False, bar_format="{l_bar}{bar}| {elapsed}") as bar:
-        yield lambda done: bar.update(max(done - bar.n, 0))
+        with tqdm(total=1.0, desc=title, leave=False, bar_format="{l_bar}{bar}| {elapsed}") as bar:
+            yield lambda done: bar.update(max(done - bar.n, 0))
 
 
 @contextmanager

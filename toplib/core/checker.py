@@ -37,10 +37,12 @@ def fault(instance: Problem, route: Sequence[int]) -> str:
     if length == np.inf:
         a, b = next(leg for leg in pairwise(route) if instance.distance(*leg) == np.inf)
         return f"goes from {instance.mention(a)} to {instance.mention(b)}, where there is no road"
-    for point, arrival, _, _ in schedule(instance, route) if instance.windows is not None else ():
-        if arrival > (closes := instance.windows[point, 1]) + TOLERANCE:
-            place = instance.mention(point)
-            return f"reaches {place} at {arrival:.12g}, after it closes at {closes:.12g}"
+    if instance.windows is not None:
+        for point, arrival, _, _ in schedule(instance, route):
+            closes = instance.windows[point, 1]
+            if arrival > closes + TOLERANCE:
+                place = instance.mention(point)
+                return f"reaches {place} at {arrival:.12g}, after it closes at {closes:.12g}"
     if isinstance(instance, TOP) and length > instance.limit:
         return f"has length {length:.12g}, over tmax={instance.tmax:.12g}"
     return ""
@@ -54,7 +56,7 @@ def check(instance: Problem, routes: Sequence[Sequence[int]]) -> float:
     """
     if len(routes) > instance.vehicles:
         raise InvalidSolution(f"there are {len(routes)} routes for {instance.vehicles} vehicles")
-    visited: dict[int, int] = {}
+    visited: dict[int, int] = {}  # the route that visits each customer
     depots = {*instance.starts, *instance.ends}
     for r, (route, vehicle) in enumerate(zip(routes, vehicles_of(instance, routes))):
         end = instance.end_of(vehicle)
@@ -68,33 +70,38 @@ def check(instance: Problem, routes: Sequence[Sequence[int]]) -> float:
                     f"point {point} is visited twice, by routes {visited[point]} and {r}"
                 )
             visited[point] = r
-    distinct = {
-        tuple(route): r for r, route in reversed(list(enumerate(routes)))
-    }  # idle ones match
-    for key, r in sorted(distinct.items(), key=lambda item: item[1]):
-        if words := fault(instance, key):
-            raise InvalidSolution(f"route {r} {words}")
+
+    driven = [tuple(route) for route in routes]
+    distinct = dict.fromkeys(driven)  # thousands of idle vehicles may share one route
+    for route in distinct:
+        if words := fault(instance, route):
+            raise InvalidSolution(f"route {driven.index(route)} {words}")
+
     if isinstance(instance, MTSP):
         _check_cover(instance, routes, visited)
-        known = {key: route_length(instance, key) for key in distinct}
-        lengths = [known[tuple(route)] for route in routes]
+        length_of = {route: route_length(instance, route) for route in distinct}
+        lengths = [length_of[route] for route in driven]
         return sum(lengths) if instance.objective == "minsum" else max(lengths, default=0.0)
-    for point in (point for point in instance.must_visit if point not in visited):
-        raise InvalidSolution(f"{instance.mention(point)} is required, but no route visits it")
+    for point in instance.must_visit:
+        if point not in visited:
+            raise InvalidSolution(f"{instance.mention(point)} is required, but no route visits it")
     return float(instance.scores[sorted(visited)].sum())
 
 
 def vehicles_of(instance: Problem, routes: Sequence[Sequence[int]]) -> list[int]:
     """The vehicle that drives each route: the next one that leaves from its first point."""
-    vehicles, free = [], 0
+    vehicles = []
+    first_free = 0
     for r, route in enumerate(routes):
         _check_points(instance, r, route)
-        spare = range(free, instance.vehicles - (len(routes) - 1 - r))
-        found = next((v for v in spare if len(route) and route[0] == instance.start_of(v)), None)
-        if found is None:
-            raise InvalidSolution(f"route {r} must start at point {instance.start_of(free)}")
-        vehicles.append(found)
-        free = found + 1
+        last_free = instance.vehicles - len(routes) + r  # each later route needs a vehicle too
+        for vehicle in range(first_free, last_free + 1):
+            if len(route) and route[0] == instance.start_of(vehicle):
+                break
+        else:
+            raise InvalidSolution(f"route {r} must start at point {instance.start_of(first_free)}")
+        vehicles.append(vehicle)
+        first_free = vehicle + 1
     return vehicles
 
 
@@ -115,5 +122,7 @@ def _check_cover(mtsp: MTSP, routes: Sequence[Sequence[int]], visited: dict[int,
     least, most = mtsp.stop_range
     for r in range(mtsp.vehicles):
         count = len(stops(mtsp, routes[r])) if r < len(routes) else 0
-        if not (least <= count <= most or (count == 0 and mtsp.may_idle)):
+        if count == 0 and mtsp.may_idle:
+            continue
+        if not least <= count <= most:
             raise InvalidSolution(f"route {r} has {count} stops; it must have {least} to {most}")

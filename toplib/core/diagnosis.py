@@ -13,33 +13,44 @@ def why_impossible(instance: Problem, thorough: bool = True) -> tuple[str, str]:
 
     Unless `thorough`, a large rounded map is not searched for short cuts, and gives "unknown".
     """
-    is_top = isinstance(instance, TOP)
-    if not is_top and instance.all_roads:
+    if isinstance(instance, TOP):
+        needed = instance.must_visit
+    elif instance.all_roads:
         return "", ""
-    networks = [Network.of(instance, not thorough, v) for v in instance.unlike_vehicles]
-    reason = _no_way_home(networks) if is_top else ""
-    needed = instance.must_visit if isinstance(instance, TOP) else instance.customers.tolist()
+    else:
+        needed = instance.customers.tolist()
+
+    networks = Network._of_each_start(instance, quick=not thorough)
+    reason = _no_way_home(instance, networks) if isinstance(instance, TOP) else ""
     if needed and not reason:
         within = np.any([network.within_reach for network in networks], axis=0)
-        out = set(networks[0].points[1:-1][~within[1:-1]].tolist())
-        reason = " ".join(_out_of_reach(networks, p) for p in [p for p in needed if p in out][:3])
-    if reason and networks[0].estimated:
-        doubt = "Rounding may allow a short cut; without a time limit, one is looked for."
-        return "unknown", f"{reason} {doubt}"
-    return "infeasible" * bool(reason), reason
+        reached = set(networks[0].points[within].tolist())
+        missed = [point for point in needed if point not in reached]
+        reason = " ".join(_out_of_reach(networks, point) for point in missed[:3])
+    if not reason:
+        return "", ""
+    if networks[0].estimated:
+        return (
+            "unknown",
+            f"{reason} Rounding may allow a short cut; without a time limit, one is looked for.",
+        )
+    return "infeasible", reason
 
 
-def _no_way_home(networks: list[Network]) -> str:
-    def may_get_home(network: Network) -> bool:
-        if network.instance.windows is None:
-            return network.fits(network.shortest_route())
-        return bool(network.within_reach[-1])  # the quickest way may pass a place that is closed
+def _may_get_home(network: Network) -> bool:
+    if network.fits([0, network.n - 1]):
+        return True
+    if network.instance.windows is None:
+        return network.fits(network.shortest_route())
+    return network.within_reach[-1]  # the quickest way may pass a place that is closed
 
-    if any(network.fits([0, network.n - 1]) or may_get_home(network) for network in networks):
+
+def _no_way_home(top: TOP, networks: list[Network]) -> str:
+    """Why no vehicle can reach its end, if none can."""
+    if any(map(_may_get_home, networks)):
         return ""
     network = min(networks, key=lambda each: each.to_end[0])
-    top, takes = network.instance, network.to_end[0]
-    assert isinstance(top, TOP)
+    takes = network.to_end[0]
     if takes == np.inf:
         start, end = (top.mention(point) for point in network.points[[0, -1]])
         return f"No route fits: no road leads from {start} to {end}."
@@ -52,13 +63,13 @@ def _no_way_home(networks: list[Network]) -> str:
 
 
 def _out_of_reach(networks: list[Network], point: int) -> str:
+    """Why no vehicle can visit a point that must be visited."""
     node = networks[0].to_nodes([point])[1]
-    network = min(networks, key=lambda each: each.from_start[node] + each.to_end[node])
-    instance = network.instance
-    name = instance.mention(point)
+    network = min(networks, key=lambda each: each._via[node])
+    name = network.instance.mention(point)
     if all(each.from_start[node] == np.inf for each in networks):
         return f"{name} must be visited, but no road leads to it from a start."
-    if network.from_start[node] + network.to_end[node] == np.inf:
+    if network._via[node] == np.inf:
         return f"{name} must be visited, but no road leads on from it to the end."
     return f"{name} is required. {_late(network, node)}"
 
@@ -67,12 +78,13 @@ def _late(network: Network, node: int) -> str:
     """Why a node that roads lead to is not within reach."""
     top = network.instance
     assert isinstance(top, TOP)
-    point, end = int(network.points[node]), int(network.points[-1])
+    point = network.points[node]
+    end = network.points[-1]
     arrival = network.hours[0, 0] + network.from_start[node] - network.surcharge[node]
     if top.windows is not None and arrival > top.windows[point, 1] + TOLERANCE:
-        closes = top.windows[point, 1]
         return (
-            f"{top.mention(point)} closes at {closes:g}, and cannot be reached before {arrival:g}."
+            f"{top.mention(point)} closes at {top.windows[point, 1]:g}, "
+            f"and cannot be reached before {arrival:g}."
         )
     home = max(network.earliest[node] + network.to_end[node], network.hours[-1, 0])
     limit = f"tmax={top.tmax:g}"
@@ -83,18 +95,19 @@ def _late(network: Network, node: int) -> str:
 
 def why_empty(top: TOP) -> str:
     """Why no customer can be reached, if none can; with the Tmax that would reach the nearest."""
-    networks = [Network.of(top, True, vehicle) for vehicle in top.unlike_vehicles]
+    networks = Network._of_each_start(top, quick=True)
     if networks[0].n == 2 or any(network.within_reach[1:-1].any() for network in networks):
         return ""
-    network = min(networks, key=lambda each: (each.from_start + each.to_end)[1:-1].min())
-    trips = (network.from_start + network.to_end)[1:-1]
-    nearest = 1 + int(trips.argmin())
-    if trips.min() == np.inf:
+    network = min(networks, key=lambda each: each._via[1:-1].min())
+    nearest = 1 + int(network._via[1:-1].argmin())
+    trip = network._via[nearest]
+    if trip == np.inf:
         return "No point can be visited: no roads lead to one and on to the end."
     if top.windows is not None:
         return f"No point can be visited in time. {_late(network, nearest)}"
-    digit = 10.0 ** min(math.floor(math.log10(trips.min())) - 3, -4)
-    enough = math.ceil(trips.min() / digit - 1e-6) * digit
+    # Round up, keeping at least four decimals and four significant digits.
+    digit = 10.0 ** min(math.floor(math.log10(trip)) - 3, -4)
+    enough = math.ceil(trip / digit - 1e-6) * digit
     return (
         f"No point can be visited within tmax={top.tmax:g}; tmax={enough:.15g} would reach the "
         f"nearest, {top.mention(network.points[nearest])}."

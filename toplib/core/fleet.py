@@ -13,18 +13,31 @@ def whole_fleet(instance: Problem, routes: Routes, thorough: bool = True) -> Rou
     """
     driven = [_within_rounding(instance, route) for route in routes]
     driven = [route for route in driven if stops(instance, route)]
-    own, idle = dict(zip(vehicles_of(instance, driven), driven)), {}
-    for vehicle in instance.unlike_vehicles:
-        start, end = instance.start_of(vehicle), instance.end_of(vehicle)
-        direct = [start] if end is None else [start, end]
-        costs = isinstance(instance, MTSP) and route_length(instance, direct) > 0
-        idle[start] = [] if costs or fault(instance, direct) else direct
-    fleet = (own.get(v) or list(idle[instance.start_of(v)]) for v in range(instance.vehicles))
-    if found := [route for route in fleet if route]:
-        return found
-    networks = (Network.of(instance, not thorough, v) for v in instance.unlike_vehicles)
-    walks = (network.to_points(network.shortest_route()) for network in networks)
-    return [walk for walk in walks if isinstance(instance, TOP) and not fault(instance, walk)][:1]
+    route_of = dict(zip(vehicles_of(instance, driven), driven))
+    idle_from = {
+        instance.start_of(vehicle): _idle_route(instance, vehicle)
+        for vehicle in instance.unlike_vehicles
+    }
+    fleet = []
+    for vehicle in range(instance.vehicles):
+        if route := route_of.get(vehicle, idle_from[instance.start_of(vehicle)]):
+            fleet.append(list(route))
+
+    if not fleet and isinstance(instance, TOP):
+        for network in Network._of_each_start(instance, quick=not thorough):
+            quickest = network.shortest_route()
+            if network.fits(quickest):
+                return [network.to_points(quickest)]
+    return fleet
+
+
+def _idle_route(instance: Problem, vehicle: int) -> list[int]:
+    """The direct route of a vehicle, or an empty one if it had better stay where it is."""
+    start = instance.start_of(vehicle)
+    end = instance.end_of(vehicle)
+    direct = [start] if end is None else [start, end]
+    costs = isinstance(instance, MTSP) and route_length(instance, direct) > 0
+    return [] if costs or fault(instance, direct) else direct
 
 
 def _within_rounding(instance: Problem, route: list[int]) -> list[int]:

@@ -64,8 +64,9 @@ class Instance:
         if self.end not in ("last", "start", "anywhere"):
             self._set("end", self._index("end", self.end))
         if self.service_times is not None:
-            times = validate.array("service_times", self.service_times, (self.n,))
-            self._set("service_times", times)
+            self._set(
+                "service_times", validate.array("service_times", self.service_times, (self.n,))
+            )
         if self.speed is not None:
             self._set("speed", validate.number("speed", self.speed, 1e-100))
 
@@ -89,20 +90,27 @@ class Instance:
             raise ValueError("an instance needs coords or a matrix of travel times")
         if self.coords is not None:
             self._set("coords", validate.array("coords", self.coords, (None, 2), signed=True))
-            limits = (360, 90) if self.metric == "great_circle" else (1e100, 1e100)
-            for i, axis in np.argwhere(np.abs(self.coords) > limits)[:1]:
-                what = ("longitude", "latitude") if self.metric == "great_circle" else "xy"
-                raise ValueError(
-                    f"point {i} has {what[axis]} {self.coords[i, axis]:g}, beyond ±{limits[axis]:g}"
-                )
+            self._check_range()
         if self.matrix is not None:
             matrix = validate.array("matrix", self.matrix, (None, None), endless=True).copy()
-            n = len(matrix if self.coords is None else self.coords)
-            if matrix.shape != (n, n):
-                raise ValueError(f"matrix must have shape {(n, n)}, not {matrix.shape}")
+            self._set("matrix", matrix)
+            square = (self.n, self.n)
+            if matrix.shape != square:
+                raise ValueError(f"matrix must have shape {square}, not {matrix.shape}")
             np.fill_diagonal(matrix, 0)
             matrix.flags.writeable = False
-            self._set("matrix", matrix)
+
+    def _check_range(self) -> None:
+        limits = {"x": 1e100, "y": 1e100}
+        if self.metric == "great_circle":
+            limits = {"longitude": 360, "latitude": 90}
+        beyond = np.argwhere(np.abs(self.coords) > list(limits.values()))
+        if len(beyond):
+            point, axis = beyond[0]
+            name = list(limits)[axis]
+            raise ValueError(
+                f"point {point} has {name} {self.coords[point, axis]:g}, beyond ±{limits[name]:g}"
+            )
 
     def _set(self, field: str, value: Any) -> None:
         object.__setattr__(self, field, value)
@@ -110,13 +118,13 @@ class Instance:
     def _index(self, role: str, point: Any) -> int:
         """The index of a point given by name or by index."""
         if isinstance(point, str):
-            found = [i for i, name in enumerate(self.names or ()) if name == point]
-            if len(found) != 1:
+            names = self.names or ()
+            if names.count(point) != 1:
                 raise ValueError(
-                    f"{role}={point!r} must name one point, but it names {len(found)}."
-                    + validate.suggestion(point, set(self.names or ()) - {point})
+                    f"{role}={point!r} must name one point, but it names {names.count(point)}."
+                    + validate.suggestion(point, set(names) - {point})
                 )
-            return found[0]
+            return names.index(point)
         if validate.whole(role, point, -self.n) >= self.n:
             raise ValueError(f"{role}={point} is not a point: they run from 0 to {self.n - 1}")
         return int(point) % self.n
@@ -150,7 +158,9 @@ class Instance:
     @cached_property
     def ends(self) -> list[int]:
         """The different points where routes must end."""
-        return self.starts if self.end == "start" else [self.terminal] * (self.end != "anywhere")
+        if self.end == "anywhere":
+            return []
+        return self.starts if self.end == "start" else [self.terminal]
 
     @property
     def unlike_vehicles(self) -> list[int]:
@@ -225,7 +235,8 @@ class Instance:
     def replace(self, **changes: Any) -> Self:
         """A copy with some arguments changed, as in `top.replace(tmax=30)`."""
         fields = self.fields()
-        for key in sorted(changes.keys() - fields.keys()):
+        if unknown := changes.keys() - fields:
+            key = min(unknown)
             raise ValueError(
                 f"{key!r} does not apply to this {type(self).__name__}, which takes "
                 f"{', '.join(fields)}.{validate.suggestion(key, fields)}"
@@ -238,8 +249,8 @@ class Instance:
         digest = hashlib.sha256()
         for key, value in sorted(self.fields().items()):
             if value is not None and key not in ("name", "names"):
-                is_array = isinstance(value, np.ndarray)
-                digest.update(key.encode() + (value.tobytes() if is_array else f"{value}".encode()))
+                data = value.tobytes() if isinstance(value, np.ndarray) else str(value).encode()
+                digest.update(key.encode() + data)
         return digest.hexdigest()[:12]
 
     def __eq__(self, other: object) -> bool:
@@ -252,6 +263,6 @@ class Instance:
         # Through the constructor, so that a copy's arrays are read-only too.
         return partial(type(self), **self.fields()), ()
 
-    def _describe(self, vehicles: int, details: str) -> str:
+    def _describe(self, details: str) -> str:
         name = f"{self.name!r}, " if self.name else ""
-        return f"{type(self).__name__}({name}{self.n} points, vehicles={vehicles}, {details})"
+        return f"{type(self).__name__}({name}{self.n} points, {details})"

@@ -15,10 +15,12 @@ def distance(a: Array, b: Array, metric: str, rounded: bool) -> Array:
         return _great_circle(np.radians(a), np.radians(b))
     if metric == "geo":
         return _tsplib_geo(geo_degrees(a), geo_degrees(b))
-    dx, dy = a[..., 0] - b[..., 0], a[..., 1] - b[..., 1]
+    dx = a[..., 0] - b[..., 0]
+    dy = a[..., 1] - b[..., 1]
+    squared = dx * dx + dy * dy
     if metric == "att":
-        return np.ceil(np.sqrt((dx * dx + dy * dy) / 10))
-    straight = np.sqrt(dx * dx + dy * dy)
+        return np.ceil(np.sqrt(squared / 10))
+    straight = np.sqrt(squared)
     if not rounded:
         return straight
     return np.ceil(straight) if metric == "ceil_2d" else np.floor(straight + 0.5)
@@ -39,7 +41,8 @@ def _great_circle(a: Array, b: Array) -> Array:
 
 def _tsplib_geo(a: Array, b: Array) -> Array:
     """Whole km, with TSPLIB's own values of pi and of the Earth's radius."""
-    a, b = 3.141592 * a / 180, 3.141592 * b / 180
+    a = 3.141592 * a / 180
+    b = 3.141592 * b / 180
     q1 = np.cos(a[..., 0] - b[..., 0])
     q2 = np.cos(a[..., 1] - b[..., 1])
     q3 = np.cos(a[..., 1] + b[..., 1])

@@ -35,19 +35,24 @@ class Network:
     def of(cls, instance: Problem, quick: bool = False, vehicle: int = 0) -> "Network":
         """A vehicle's network of all customers. If `quick`, a large rounded one is estimated."""
         end = instance.end_of(vehicle)
-        slow = instance.n > MOST_EXACT_PATHS and not instance.triangle_inequality
-        points = np.r_[
-            instance.start_of(vehicle), instance.customers, ANYWHERE if end is None else end
-        ]
-        return cls(instance, points, quick and slow and instance.matrix is None)
+        last = ANYWHERE if end is None else end
+        points = np.r_[instance.start_of(vehicle), instance.customers, last]
+        rounded = instance.matrix is None and not instance.triangle_inequality
+        return cls(instance, points, quick and rounded and instance.n > MOST_EXACT_PATHS)
+
+    @classmethod
+    def _of_each_start(cls, instance: Problem, quick: bool) -> list["Network"]:
+        """A network for each point that vehicles leave from. All have the same customers."""
+        return [cls.of(instance, quick, vehicle) for vehicle in instance.unlike_vehicles]
 
     @classmethod
     def reachable(cls, top: TOP, quick: bool = False) -> "Network":
         """The first vehicle's network, without the customers that no vehicle can visit in time."""
-        full, *others = (cls.of(top, quick, vehicle) for vehicle in top.unlike_vehicles)
-        keep = np.any([each.within_reach for each in (full, *others)], axis=0)
+        networks = cls._of_each_start(top, quick)
+        full = networks[0]
+        keep = np.any([each.within_reach for each in networks], axis=0)
         if full.estimated:  # a short cut may bring in those just out of reach
-            keep |= full.from_start + full.to_end <= 1.2 * top.limit + 2
+            keep |= full._via <= 1.2 * top.limit + 2
         keep[[0, -1]] = True
         keep[np.isin(full.points, top.must_visit)] = True
         return full if keep.all() else cls(top, full.points[keep], full.estimated)
@@ -85,12 +90,14 @@ class Network:
         if self.points[0] != self.points[-1]:
             share[[0, -1]] *= 2
         elif self.instance.windows is not None:  # a round trip serves its depot before it leaves
-            share[[0, -1]] = 2 * share[0], 0
+            share[0] *= 2
+            share[-1] = 0
         return np.where(self.points == ANYWHERE, 0.0, share)
 
     def between(self, i: Array | int, j: Array | int) -> Array:
         """Travel times from nodes `i` to nodes `j`, which broadcast."""
-        a, b = self.points[i], self.points[j]
+        a = self.points[i]
+        b = self.points[j]
         apart = np.where((a == ANYWHERE) | (b == ANYWHERE), 0.0, self.instance.travel(a, b))
         return apart + (self.surcharge[i] + self.surcharge[j])
 
@@ -100,14 +107,15 @@ class Network:
 
         Where there is no road the time is `no_road`, so that arithmetic on it stays finite.
         """
-        nodes, travel = np.arange(self.n), np.empty((self.n, self.n))
+        nodes = np.arange(self.n)
+        travel = np.empty((self.n, self.n))
         for rows in np.array_split(nodes, 1 + self.n**2 // 50_000):  # blocks that fit the cache
             travel[rows] = self.between(rows[:, None], nodes)
         np.fill_diagonal(travel, 0.0)
         travel[0, -1] = min(travel[0, -1], self.idle_time)
-        return (
-            travel if self.instance.all_roads else np.where(np.isinf(travel), self.no_road, travel)
-        )
+        if not self.instance.all_roads:
+            travel[np.isinf(travel)] = self.no_road
+        return travel
 
     @property
     def idle_time(self) -> float:
@@ -122,7 +130,7 @@ class Network:
             return 4 * getattr(instance, "limit", np.inf)
         longest = instance.matrix[np.isfinite(instance.matrix)].max() / (instance.speed or 1)
         service = 0 if instance.service_times is None else instance.service_times.max()
-        return 4 * instance.n * float(longest + 2 * service) or 1.0
+        return 4 * instance.n * float(longest + 2 * service) or 1.0  # 1 if all times are 0
 
     @cached_property
     def hours(self) -> Array:
@@ -131,19 +139,16 @@ class Network:
         Arcs carry the service times, so a node's time is the middle of its service; at the start
         it is the beginning, and at the end the finish.
         """
-        top = self.instance
-        hours = np.tile([0.0, getattr(top, "limit", np.inf)], (self.n, 1))
-        if top.windows is not None:
-            own = top.windows[self.points] + [0, TOLERANCE]
-            own[1:-1] += self.surcharge[1:-1, None]
-            if self.points[-1] == ANYWHERE:
-                own[-1] = 0, np.inf
-            elif not self.surcharge[-1]:  # nothing is left to do there, so nobody waits
-                own[-1, 0] = 0
-            else:
-                own[-1] += self.surcharge[-1]
-            hours = np.c_[own[:, 0], np.minimum(own[:, 1], hours[:, 1])]
-        return hours
+        limit = getattr(self.instance, "limit", np.inf)
+        if self.instance.windows is None:
+            return np.tile([0.0, limit], (self.n, 1))
+        hours = self.instance.windows[self.points] + [0, TOLERANCE]
+        hours[1:] += self.surcharge[1:, None]
+        if self.points[-1] == ANYWHERE:
+            hours[-1] = 0, np.inf
+        elif not self.surcharge[-1]:  # nothing is left to do there, so nobody waits
+            hours[-1, 0] = 0
+        return np.minimum(hours, [np.inf, limit])
 
     @cached_property
     def earliest(self) -> Array:
@@ -160,21 +165,27 @@ class Network:
     def within_reach(self) -> Array:
         """Whether each node may lie on a route, as far as the shortest ways to and from it tell."""
         slack = TOLERANCE * getattr(self.instance, "tmax", 0)
-        return np.isfinite(self.from_start + self.to_end) & (self.earliest <= self.latest + slack)
+        return np.isfinite(self._via) & (self.earliest <= self.latest + slack)
 
     @property
     def from_start(self) -> Array:
         """The least time from the start to each node."""
-        return self._trees[0][0]
+        return self._outward[0]
 
     @property
     def to_end(self) -> Array:
         """The least time from each node to the end."""
-        return self._trees[1][0]
+        return self._homeward[0]
+
+    @property
+    def _via(self) -> Array:
+        """The least time from the start to the end by way of each node."""
+        return self.from_start + self.to_end
 
     def shortest_route(self, via: int = 0) -> list[int]:
         """The quickest walk through a node; it has detours where the triangle inequality fails."""
-        (_, preceding), (_, following) = self._trees
+        _, preceding = self._outward
+        _, following = self._homeward
         route = [int(via)]
         while route[0] != 0:
             route.insert(0, int(preceding[route[0]]))
@@ -183,29 +194,38 @@ class Network:
         return route
 
     @cached_property
-    def _trees(self) -> tuple[tuple[Array, Array], tuple[Array, Array]]:
-        return self._shortest_paths(forward=True), self._shortest_paths(forward=False)
+    def _outward(self) -> tuple[Array, Array]:
+        return self._shortest_paths(forward=True)
+
+    @cached_property
+    def _homeward(self) -> tuple[Array, Array]:
+        return self._shortest_paths(forward=False)
 
     def _shortest_paths(self, forward: bool) -> tuple[Array, Array]:
         """Dijkstra's times and links, from the start or back from the end, by way of customers."""
-        nodes, source = np.arange(self.n), 0 if forward else self.n - 1
-
+        nodes = np.arange(self.n)
+        source = 0 if forward else self.n - 1
         times = self.between(source, nodes) if forward else self.between(nodes, source)
-        links = np.full(self.n, source)
         times[source] = 0.0
+        links = np.full(self.n, source)
         if self.instance.triangle_inequality or self.estimated:
             return times, links
+
         travel = self.travel if self.instance.all_roads else self.between(nodes[:, None], nodes)
-        travel = travel if forward else travel.T
-        settled = np.where((nodes > 0) & (nodes < self.n - 1), 0, np.inf)
-        for _ in range(self.n - 2):
-            node = int((times + settled).argmin())
-            if times[node] + settled[node] == np.inf:  # no road leads to the rest
-                break
-            settled[node], through = np.inf, times[node] + travel[node]
+        if not forward:
+            travel = travel.T
+        settled = np.zeros(self.n)  # inf for a node that is settled, so that `argmin` passes it by
+        settled[[0, -1]] = np.inf
+        while True:
+            waiting = times + settled
+            node = waiting.argmin()
+            if waiting[node] == np.inf:  # all are settled, or no road leads to the rest
+                return times, links
+            settled[node] = np.inf
+            through = times[node] + travel[node]
             shorter = np.flatnonzero(through < times)
-            times[shorter], links[shorter] = through[shorter], node
-        return times, links
+            times[shorter] = through[shorter]
+            links[shorter] = node
 
     def to_points(self, route: Iterable[int]) -> list[int]:
         """A route of nodes as the instance's points."""
@@ -221,14 +241,20 @@ class Network:
 
     def weighted_arcs(self, flow: Array) -> dict[tuple[int, int], float]:
         """A matrix of flows between nodes as weights on pairs of the instance's points."""
-        arcs = {tuple(self.to_points(arc)): flow[*arc] for arc in np.argwhere(flow > 1e-6)}
-        return {(arc[0], arc[1]): float(x) for arc, x in arcs.items() if len(set(arc)) == 2}
+        weights = {}
+        for i, j in np.argwhere(flow > 1e-6):
+            tail, head = self.points[[i, j]].tolist()
+            if tail != head and ANYWHERE not in (tail, head):
+                weights[tail, head] = float(flow[i, j])
+        return weights
 
     def trimmed(self, route: list[int]) -> list[int]:
         """A route of nodes, less its smallest prizes until it fits. Required stops go last."""
-        route, must = list(route), np.isin(self.points, getattr(self.instance, "must_visit", []))
+        required = np.isin(self.points, getattr(self.instance, "must_visit", []))
+        worth = np.where(required, np.inf, self.prizes)
+        route = list(route)
         while len(route) > 2 and not self.fits(route):
-            route.pop(1 + int(np.where(must, np.inf, self.prizes)[route[1:-1]].argmin()))
+            del route[1 + worth[route[1:-1]].argmin()]
         return route
 
     def fits(self, route: Iterable[int]) -> bool:

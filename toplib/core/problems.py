@@ -62,7 +62,7 @@ class TOP(Instance):
         return self.tmax + TOLERANCE
 
     def __repr__(self) -> str:
-        return self._describe(self.vehicles, f"tmax={self.tmax:g}")
+        return self._describe(f"vehicles={self.vehicles}, tmax={self.tmax:g}")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -95,7 +95,8 @@ class MTSP(Instance):
         self._check_stops()
 
     def _check_stops(self) -> None:
-        customers, (least, most) = len(self.customers), self.stop_range
+        customers = len(self.customers)
+        least, most = self.stop_range
         if not customers:
             raise ValueError("every point is a start or the end, which leaves no customer")
         if self.max_stops is not None and least > self.max_stops:
@@ -128,12 +129,15 @@ class MTSP(Instance):
         """The fewest and the most routes that can be driven."""
         if not self.may_idle:
             return self.vehicles, self.vehicles
-        customers, (least, most) = len(self.customers), self.stop_range
+        customers = len(self.customers)
+        least, most = self.stop_range
         return math.ceil(customers / most), min(self.vehicles, customers // least)
 
     def __repr__(self) -> str:
-        stops = "stops {} to {}".format(*self.stop_range)
-        return self._describe(self.vehicles, f"{stops}, {self.objective}")
+        least, most = self.stop_range
+        return self._describe(
+            f"vehicles={self.vehicles}, stops {least} to {most}, {self.objective}"
+        )
 
 
 Problem = TOP | MTSP

@@ -95,21 +95,23 @@ class Result:
         instance = self.instance
         visits = [(r, k, p) for r, route in enumerate(self.routes) for k, p in enumerate(route)]
         frame = pd.DataFrame(visits, columns=["route", "stop", "point"], dtype=int)
-        points, first = frame["point"].to_numpy(), frame["stop"].to_numpy() == 0
+        points = frame["point"].to_numpy()
         frame["name"] = [instance.label(point) for point in points]
         if instance.coords is not None:
             axes = {"great_circle": ["longitude", "latitude"]}.get(instance.metric, ["x", "y"])
             frame[axes] = instance.coords[points]
-        frame["distance"] = np.where(first, 0.0, instance.distance(np.roll(points, 1), points))
+        legs = instance.distance(np.roll(points, 1), points)
+        frame["distance"] = np.where(frame["stop"] == 0, 0.0, legs)
         frame["distance"] = frame.groupby("route")["distance"].cumsum()
         if isinstance(instance, TOP):
-            frame["score"] = instance.scores[points] * np.isin(points, instance.customers)
+            frame["score"] = np.where(
+                np.isin(points, instance.customers), instance.scores[points], 0
+            )
         if instance.service_times is not None:
-            again = frame.duplicated(["route", "point"]).to_numpy()
+            again = frame.duplicated(["route", "point"])  # a round trip's depot is served once
             frame["service_time"] = np.where(again, 0.0, instance.service_times[points])
-        if any(
-            rule is not None for rule in (instance.windows, instance.speed, instance.service_times)
-        ):
+        timing = (instance.windows, instance.speed, instance.service_times)
+        if any(rule is not None for rule in timing):
             times = [visit[1:] for route in self.routes for visit in schedule(instance, route)]
             frame[["arrival", "wait", "departure"]] = np.reshape(times, (-1, 3))
         if instance.windows is not None:
@@ -132,23 +134,23 @@ class Result:
         """The objective and the status, in one line."""
         if self.objective == np.inf:
             return f"no routes ({self.status})"
-        proof = (
-            ""
-            if self.bound is None or self.status != "feasible"
-            else f", bound {_shown(self.bound)}"
-        )
-        return f"{self.measure} {_shown(self.objective)} ({self.status}{proof})"
+        status = self.status
+        if status == "feasible" and self.bound is not None:
+            status += f", bound {_shown(self.bound)}"
+        return f"{self.measure} {_shown(self.objective)} ({status})"
 
     def report(self, most: int | None = None) -> str:
         """The instance, the summary and the routes as text, with up to `most` points a route."""
-        lines = [f"{self.instance!r}", self.summary()]
+        lines = [repr(self.instance), self.summary()]
         for r, (route, length) in enumerate(zip(self.routes, self.lengths)):
             labels = [self.instance.label(point) for point in route]
             if most and len(labels) > most:
                 labels[most - 1 : -1] = [f"({len(labels) - most} more)"]
             digits = ".3g" if 0 < length < 0.1 else ".2f"
             lines.append(f"  route {r}, length {length:{digits}}: {' > '.join(labels)}")
-        return "\n".join([*lines, self.message] if self.message else lines)
+        if self.message:
+            lines.append(self.message)
+        return "\n".join(lines)
 
     def __repr__(self) -> str:
         return self.report(most=30)

@@ -12,12 +12,12 @@ from toplib.core.validate import Array
 def windows(values: Any, n: int, label: Callable[[int], str]) -> Array:
     """Opening and closing times, shape (n, 2). Only a closing time may be infinite."""
     times = validate.array("time_windows", values, (n, 2), endless=True)
-    for point in np.flatnonzero((times[:, 0] > times[:, 1]) | np.isinf(times[:, 0])).tolist():
-        opens, closes = times[point]
-        raise ValueError(
-            f"time_windows: {label(point)} opens at {opens:g} and closes at {closes:g}; "
-            "it must open at a finite time, and not after it closes"
-        )
+    for point, (opens, closes) in enumerate(times.tolist()):
+        if opens > closes or opens == np.inf:
+            raise ValueError(
+                f"time_windows: {label(point)} opens at {opens:g} and closes at {closes:g}; "
+                "it must open at a finite time, and not after it closes"
+            )
     return times
 
 
@@ -30,7 +30,8 @@ def is_list(value: Any) -> bool:
 
 def points(role: str, values: Any, index: Callable[[str, Any], int]) -> tuple[int, ...]:
     """The indices of one point or several, given by name or by index."""
-    values = sorted(values, key=str) if isinstance(values, set | frozenset) else values
+    if isinstance(values, set | frozenset):
+        values = sorted(values, key=str)
     listed = list(values) if is_list(values) else [values]
     if any(isinstance(value, bool | np.bool_) for value in listed):
         raise ValueError(f"{role} takes indices or names, not True and False; try np.flatnonzero")

@@ -22,14 +22,21 @@ def schedule(instance: Problem, route: Sequence[int]) -> list[Visit]:
 
     A round trip serves its depot once, at the start. Nobody waits at an end with nothing to do.
     """
-    points, visits, clock = np.asarray(route, dtype=int), list[Visit](), 0.0
+    points = np.asarray(route, dtype=int)
     legs = [0.0, *instance.travel(points[:-1], points[1:]).tolist()]
-    for k, (point, leg) in enumerate(zip(points.tolist(), legs)):
+    visits = []
+    clock = 0.0
+    for k, point in enumerate(points.tolist()):
+        arrival = clock + legs[k]
         is_end = 0 < k == len(points) - 1 and point in instance.ends
-        served = instance.service_times is not None and not (is_end and point == points[0])
-        service, arrival = float(instance.service_times[point]) if served else 0.0, clock + leg
-        opens = 0.0 if instance.windows is None else float(instance.windows[point, 0])
-        begin = arrival if is_end and not service else max(arrival, opens)
+        back_at_start = is_end and point == points[0]
+        service = 0.0
+        if instance.service_times is not None and not back_at_start:
+            service = float(instance.service_times[point])
+        begin = arrival
+        if instance.windows is not None and (service or not is_end):
+            begin = max(arrival, float(instance.windows[point, 0]))
+        wait = begin - arrival if begin > arrival else 0.0  # with no road, both are infinite
         clock = begin + service
-        visits.append(Visit(point, arrival, begin - arrival if begin > arrival else 0.0, clock))
+        visits.append(Visit(point, arrival, wait, clock))
     return visits

@@ -46,26 +46,26 @@ def array(
 ) -> Array:
     """A read-only float64 copy of finite numbers; if `endless`, `inf` too.
 
-    `None` in `shape` stands for any size.
+    They may be negative only if `signed`. `None` in `shape` stands for any size.
     """
     try:
         data = np.array(values, dtype=np.float64, order="C")
     except (TypeError, ValueError) as error:
         raise ValueError(f"{name} must be numbers in rows of equal length: {error}") from None
-    if data.ndim != len(shape) or any(s not in (None, d) for s, d in zip(shape, data.shape)):
+    sizes_fit = all(wanted in (None, size) for wanted, size in zip(shape, data.shape))
+    if data.ndim != len(shape) or not sizes_fit:
         wanted = str(shape).replace("None", "n")
         raise ValueError(f"{name} must have shape {wanted}, one row a point, not {data.shape}")
-    bad = ~np.isfinite(data) if signed else ~(np.isfinite(data) & (data >= 0))
-    bad &= ~(endless & (data == np.inf))
-    if bad.any():
-        place = np.argwhere(bad)[0]
-        rule = (
-            "finite"
-            if signed
-            else "a number and not negative"
-            if endless
-            else "finite and not negative"
-        )
+
+    good = np.isfinite(data)
+    rule = "finite"
+    if endless:
+        good |= data == np.inf
+    if not signed:
+        good &= data >= 0
+        rule = "a number and not negative" if endless else "finite and not negative"
+    if not good.all():
+        place = np.argwhere(~good)[0]
         raise ValueError(f"{name}{place.tolist()} is {data[tuple(place)]:g}; it must be {rule}")
     data.flags.writeable = False
     return data

@@ -47,8 +47,10 @@ def load(name: str, **overrides: Any) -> Problem:
 def names(dataset: str | None = None) -> list[str]:
     """The names that `load` knows, or those of one of `DATASETS` or of "built_in"."""
     validate.choice("dataset", dataset, (None, *DATASETS, "built_in"))
-    files = [name for name, file in catalogue().items() if dataset in (None, file.dataset)]
-    return sorted({*files, *(BUILT_IN if dataset in (None, "built_in") else ())})
+    found = {name for name, source in catalogue().items() if dataset in (None, source.dataset)}
+    if dataset in (None, "built_in"):
+        found.update(BUILT_IN)
+    return sorted(found)
 
 
 def course_names() -> list[str]:
@@ -58,5 +60,7 @@ def course_names() -> list[str]:
 
 def available(name: str) -> bool:
     """Whether `load(name)` works without the network."""
+    if name in BUILT_IN:
+        return True
     source = catalogue().get(name)
-    return name in BUILT_IN or bool(source and (find(source) or derive(source)))
+    return source is not None and bool(find(source) or derive(source))

@@ -72,7 +72,8 @@ def clustered(
     """`n` points around random centres; otherwise like `uniform`."""
     rng = np.random.default_rng(validate.whole("seed", seed))
     centres = rng.uniform(10, 90, (validate.whole("clusters", clusters, 1), 2))
-    coords = rng.normal(centres[rng.integers(clusters, size=validate.whole("n", n, 3))], 5)
+    cluster_of = rng.integers(clusters, size=validate.whole("n", n, 3))
+    coords = rng.normal(centres[cluster_of], 5)
     return _generated(f"clustered-{n}-{seed}", coords, rng, problem, 0.22, overrides)
 
 
@@ -84,6 +85,7 @@ def _generated(
     reach: float,
     overrides: dict[str, Any],
 ) -> Problem:
+    """An instance on these points. The fleet may drive about `reach` × side × √n in all."""
     coords[0] = 50
     if validate.choice("problem", problem, ("top", "mtsp")) == "mtsp":
         return MTSP(coords, min(3, len(coords) - 1), name=name).replace(**overrides)

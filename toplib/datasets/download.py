@@ -39,10 +39,12 @@ def download(urls: Iterable[str], sha256: str, target: Path) -> None:
             of_network = hasattr(error, "response") or isinstance(error, ConnectionError)
             if error.errno and not of_network:
                 raise
-            if (response := getattr(error, "response", None)) is None:
+            response = getattr(error, "response", None)
+            if response is None:
                 reason = f"the download from {host} failed ({type(error).__name__})"
             elif response.status_code in REFUSALS:
-                _, reason = _refused[host] = _refusal(host, response)
+                until, reason = _refusal(host, response)
+                _refused[host] = until, reason
             else:
                 reason = f"{host} answered HTTP {response.status_code} {response.reason}"
         except ValueError:
@@ -52,16 +54,18 @@ def download(urls: Iterable[str], sha256: str, target: Path) -> None:
 
 def _refusal(host: str, response: Any) -> tuple[float, str]:
     """Until when to ask no more, and what to tell the user."""
-    said, until = f"HTTP {response.status_code} {response.reason}", time.time() + PAUSE_SECONDS
-    advice = (
-        "Try later" if response.status_code in (429, 503) else "Try later or on another network"
-    )
+    said = f"HTTP {response.status_code} {response.reason}"
+    until = time.time() + PAUSE_SECONDS
+    busy = response.status_code in (429, 503)
+    advice = "Try later" if busy else "Try later or on another network"
     if after := response.headers.get("Retry-After", "").strip():
         said += f", Retry-After: {after}"
         if after.isdecimal():
-            until, advice = time.time() + max(float(after), 1), f"Wait {after} seconds"
+            until = time.time() + max(float(after), 1)
+            advice = f"Wait {after} seconds"
         elif date := parsedate_tz(after):
-            until, advice = max(mktime_tz(date), until), "Wait until then"
+            until = max(mktime_tz(date), until)
+            advice = "Wait until then"
     return until, (
         f"{host} refused the download ({said}), so toplib has stopped asking. The files that "
         f"arrived are kept. {advice} and run the same command again; a class behind one address "

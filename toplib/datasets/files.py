@@ -11,7 +11,6 @@ from typing import Any, NamedTuple
 
 from toplib.core.validate import suggestion
 from toplib.datasets import chao
-from toplib.datasets.download import TIMEOUT_SECONDS as TIMEOUT_SECONDS
 from toplib.datasets.download import DownloadError, download
 from toplib.formats.text import write_atomically
 
@@ -70,10 +69,12 @@ def find(source: Source) -> Path | None:
 
 def derive(source: Source) -> bytes | None:
     """A Chao file, byte for byte, if another file of its set is on this machine."""
-    if (name := Path(source.file).stem) in chao.FLEETS:
+    name = Path(source.file).stem
+    if name in chao.FLEETS:
         for folder in filter(os.path.isdir, _folders(source)):
             for sibling in folder.glob(f"{name[:2]}.*.txt"):
-                if _is_pinned(content := chao.rewritten(_content(sibling), name), source):
+                content = chao.rewritten(_content(sibling), name)
+                if _is_pinned(content, source):
                     return content
     return None
 
@@ -82,13 +83,15 @@ def locate(source: Source) -> Path:
     """A file's place on this machine, after deriving or downloading it if need be."""
     if path := find(source):
         return path
-    path, content = cache_folder() / source.dataset / source.file, derive(source)
+    path = cache_folder() / source.dataset / source.file
+    content = derive(source)
     try:
         if not content and offline():
             raise DownloadError("TOPLIB_OFFLINE is set")
-        for folder in reversed([folder for folder in path.parents if not folder.exists()]):
-            folder.mkdir(exist_ok=True)
-            _share(folder)
+        for folder in reversed(path.parents):
+            if not folder.exists():
+                folder.mkdir(exist_ok=True)
+                _share(folder)
         if content:
             write_atomically(path, content)
         else:
@@ -114,20 +117,24 @@ def fetch(names: Iterable[str], progress: Callable[[], Any] = lambda: None) -> l
 
     Requests go out one at a time, and one serves a whole set of Chao's.
     """
-    names, paths = list(names), []
+    sources = []
     for name in names:
         if name not in catalogue():
             raise ValueError(f"there is no benchmark {name!r}.{suggestion(name, catalogue())}")
-    for name in names:
-        paths.append(locate(catalogue()[name]))
+        sources.append(catalogue()[name])
+    paths = []
+    for source in sources:
+        paths.append(locate(source))
         progress()
     return paths
 
 
 def _folders(source: Source) -> list[Path]:
     """The dataset's folder under TOPLIB_DATA, if that is set, and then in the cache."""
-    own = [Path(folder).expanduser()] if (folder := os.environ.get("TOPLIB_DATA")) else []
-    return [root / source.dataset for root in (*own, cache_folder())]
+    folders = [cache_folder() / source.dataset]
+    if own := os.environ.get("TOPLIB_DATA"):
+        folders.insert(0, Path(own).expanduser() / source.dataset)
+    return folders
 
 
 def _content(path: Path) -> bytes:
@@ -145,6 +152,7 @@ def _share(*paths: Path) -> None:
     """Let everybody read these, if they are ours to change."""
     for path in paths:
         with suppress(OSError):
-            mode, readable = path.stat().st_mode, 0o555 if path.is_dir() else 0o444
+            mode = path.stat().st_mode
+            readable = 0o555 if path.is_dir() else 0o444
             if mode & readable != readable:
                 path.chmod(mode | readable)

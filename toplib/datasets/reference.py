@@ -32,32 +32,38 @@ def best_known(instance: Problem | str) -> float | None:
         return _values().get((instance, None))
     if not available(instance.name):
         return None
+
     original = load(instance.name)
-    if isinstance(instance, TOP) and original.windows is not None:  # its file leaves the fleet open
-        same = instance == original.replace(vehicles=instance.vehicles)
-        return _values().get((instance.name, instance.vehicles)) if same else None
+    for_this_fleet = _values().get((instance.name, instance.vehicles))
     if isinstance(instance, TOP):
+        if original.windows is not None:  # its file leaves the fleet open
+            same = instance == original.replace(vehicles=instance.vehicles)
+            return for_this_fleet if same else None
         return best_known(instance.name) if instance == original else None
     if not isinstance(original, MTSP) or original.n != instance.n:
         return None
     if instance == original.replace(vehicles=instance.vehicles, objective="minmax"):
-        return _values().get((instance.name, instance.vehicles))
-    whole = original.matrix is not None or original.metric in ("att", "geo")
-    plain_tsp = instance == original.replace(vehicles=1, rounding="tsplib")
-    return best_known(instance.name) if plain_tsp or (whole and instance == original) else None
+        return for_this_fleet
+    plain_tsp = [original.replace(vehicles=1, rounding="tsplib")]
+    if original.matrix is not None or original.metric in ("att", "geo"):  # whole without rounding
+        plain_tsp.append(original)
+    return best_known(instance.name) if instance in plain_tsp else None
 
 
 def gap(objective: Any, best: Any, maximise: bool = True) -> Any:
     """How far objectives fall short of best-known values, in per cent. Works on columns too."""
-    return 100 * (best - objective if maximise else objective - best) / (best + (best == 0))
+    shortfall = best - objective if maximise else objective - best
+    divisor = best + (best == 0)  # 1 in place of 0, in the one form that numbers and columns share
+    return 100 * shortfall / divisor
 
 
 @cache
 def _values() -> dict[tuple[str, int | None], float]:
-    return {
-        (row["instance"], int(row.get("salesmen") or row.get("vehicles") or 0) or None): float(
-            row.get("best_known") or row["optimal_tour_length"]
-        )
-        for name in _NAMES
-        for row in table_rows(f"best_known_{name}")
-    }
+    """Each value by its instance and its fleet, which is None where a table has no such column."""
+    values = {}
+    for name in _NAMES:
+        for row in table_rows(f"best_known_{name}"):
+            fleet = row.get("salesmen", row.get("vehicles"))
+            value = row.get("best_known") or row["optimal_tour_length"]
+            values[row["instance"], int(fleet) if fleet else None] = float(value)
+    return values

@@ -1,8 +1,12 @@
 """Learn and experiment with the Team Orienteering Problem and the multiple TSP.
 
->>> import toplib
->>> toplib.solve(toplib.load("p5.2.e")).objective
-180.0
+Get an instance from `load` (by name), `read` (from a file), `TOP` or `MTSP`. `solve` gives a
+checked `Result`, and `experiment` a table of many runs. In Jupyter, try `explore`.
+
+Example:
+    >>> import toplib
+    >>> toplib.solve(toplib.load("p5.2.e"), iterations=2000).objective
+    180.0
 """
 
 import sys

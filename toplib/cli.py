@@ -173,7 +173,9 @@ def _instance(parsed: argparse.Namespace) -> Problem:
         for key, value in vars(parsed).items()
         if key in INSTANCE_FLAGS and value is not None
     }
-    places = {key: keywords.pop(key) for key in ("start", "end", "required") if key in keywords}
+    places: dict[str, str] = {
+        key: keywords.pop(key) for key in ("start", "end", "required") if key in keywords
+    }
     with suppress(KeyError, ValueError):  # else it may be a clock time
         keywords["tmax"] = float(keywords["tmax"])
     keywords |= _pairs("--read", parsed.read)

@@ -36,22 +36,44 @@ def experiment(
 ) -> pd.DataFrame:
     """Run instances × methods × parameters × seeds and return one row a run.
 
-    A run that fails gives a row with status "error" and its message in `error`. Its objective
-    is NaN, as is that of an mTSP with no routes, so pandas leaves both out of a minimum or a mean.
-
     Args:
-        instances: Names, instances, or a dict from label to instance.
-        methods: Names, or a dict from a name to parameters for that method alone.
-        parameters: Keywords of `solve`. Lists are crossed, as in `{"alpha": [0.5, 0.9]}`;
-            a list of such dicts gives their union. A dict is one value, as in
-            `{"tuning": {"hot": 0.5}}`. A value that is itself a list goes inside another.
-        seeds: The seeds, or how many of them.
-        path: A CSV file that takes each row as it ends. Called again, the grid runs only what the
-            file lacks or what failed. The file's other rows stay. While Excel locks it, rows wait
-            in a file beside it.
-        workers: Processes. By default joblib decides: one, or what `parallel_config` says.
-        keep: Also store "routes", "history", or both.
-        solver: Stands in for `toplib.solve`, to compare code of your own.
+        instances: Names that `toplib.load` knows, instances, or a dict from a label to either.
+        methods: One or more of the methods of `toplib.solve` (default `"search"`), or a dict from
+            a method to `parameters` for that method alone.
+        parameters: Keywords of `toplib.solve` (default `None`). Lists are crossed, as in
+            `{"alpha": [0.5, 0.9]}`; a list of such dicts gives their union. A dict is one value,
+            as in `{"tuning": {"hot": 0.5}}`. A value that is itself a list goes inside another.
+        seeds: The seeds, or how many of them, counted from 0 (default 1).
+        path: A CSV file that takes each row as it ends (default `None`). Called again, the grid
+            runs only what the file lacks or what failed. The file's other rows stay. Let one call
+            at a time write to it. While Excel locks `runs.csv`, rows wait in `runs.csv.pending`,
+            and move in with the first row or call after it is closed.
+        workers: Processes. By default (`None`) joblib decides: one, or what its
+            `parallel_config` says, which may be a Dask cluster.
+        keep: Also store `"routes"`, in the column `solution`; `"history"`, as rows of iteration,
+            seconds and objective; or both (default: neither).
+        progress: Whether to show a progress bar (default `True`).
+        solver: Stands in for `toplib.solve` (the default), to compare code of your own. It gets
+            the instance, and `method`, `seed` and the parameters as keywords.
+
+    Returns:
+        A DataFrame with the columns `instance`, `fingerprint`, `method`, one for each parameter,
+        `seed`, `objective`, `bound`, `status`, `seconds`, `cpu_seconds`, `error`, and one for
+        each of the method's counts. A run that fails has the status `"error"` and its message in
+        `error`. Its objective is NaN, as is that of an mTSP with no routes, so pandas leaves both
+        out of a minimum or a mean.
+
+    Raises:
+        ValueError: For bad `seeds` or `keep`, or a `path` that holds something else.
+
+    Example:
+        >>> import toplib
+        >>> grid = {"alpha": [0.3, 0.9], "iterations": 100}
+        >>> runs = toplib.experiment(["p5.2.e"], "grasp", grid, seeds=3, progress=False)
+        >>> len(runs)
+        6
+        >>> runs.groupby("alpha")["objective"].max().to_dict()
+        {0.3: 180.0, 0.9: 180.0}
     """
     from joblib import Parallel, delayed
     from tqdm.auto import tqdm
@@ -82,7 +104,30 @@ def experiment(
 
 
 def load_experiment(path: str | PathLike[str]) -> pd.DataFrame:
-    """All the rows of a file that `experiment` wrote."""
+    """Read all the runs of a file that `toplib.experiment` wrote.
+
+    Args:
+        path: The CSV file. Rows that wait beside it, because Excel had locked it, are read too.
+
+    Returns:
+        A DataFrame with one row a run: `instance`, `fingerprint`, `method`, each parameter,
+        `seed`, `objective`, `bound`, `status`, `seconds`, `cpu_seconds`, `error`, and each of the
+        method's counts.
+
+    Raises:
+        OSError: If the file cannot be read.
+        ValueError: If it is no experiment's file.
+
+    Example:
+        >>> import tempfile
+        >>> import toplib
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = f"{folder}/runs.csv"
+        ...     _ = toplib.experiment("p5.2.e", "grasp", {"iterations": 100}, path=path)
+        ...     toplib.load_experiment(path)[["instance", "seed", "objective"]]
+          instance  seed  objective
+        0   p5.2.e     0      180.0
+    """
     top_only = [method for method, modules in METHODS.items() if list(modules) == [TOP]]
     rows = _stored(Path(path).expanduser())
     return _frame([_mended(row, row["method"] in top_only) for row in rows])

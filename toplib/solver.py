@@ -48,23 +48,99 @@ def solve(
     time_limit: float | None = None,
     iterations: int | None = None,
     workers: int = 1,
-    progress: bool | Callable[[float], Any] = False,
+    progress: bool | Callable[[float], object] = False,
     stop: threading.Event | None = None,
-    **options: Any,
+    **options: object,
 ) -> Result:
     """Solve a TOP or an MTSP and return checked routes.
 
-    Ctrl-C, or Jupyter's stop button, ends the run and returns the best routes so far.
+    Ctrl-C, or Jupyter's stop button, ends the run and returns the best routes so far. Without a
+    limit, the exact methods run until they have a proof, and the others for a budget of their own.
+
+    The methods, each with the problems that it solves, and its options with their defaults:
+
+    - `"search"` (TOP, MTSP): ruins and repairs routes, and honours every rule of an instance.
+      `iterations` counts ruins. Up to 50,000 points, or 5,000 with a matrix, and 1,000 vehicles.
+        - `initial=None`: a result or feasible routes to start from. The outcome is never worse.
+        - `tuning=None`: a dict of settings to change, such as `{"hot": 0.5}`. A wrong key's error
+          lists them all.
+    - `"backtracking"` (TOP): exact. Lists every route, and then picks the best team. It ignores
+      `iterations`. Up to 5,000 points.
+        - `variant="fc"`: `"bt"` (plain), `"cbj"` (backjumping) or `"fc"` (forward checking).
+        - `combine="pruned"`: `"exhaustive"` scores every team, and `"pruned"` skips hopeless ones.
+        - `memory_mb=512`: the cap on the list of routes, in megabytes.
+    - `"grasp"` (TOP): randomised greedy routes, local search and path relinking. `iterations`
+      counts constructions. Up to 1,000 points.
+        - `alpha=0.86`: from 0 (random) to 1 (greedy).
+        - `relinking="forward"`: or `"backward"`, `"both"`, `"mixed"` or `"none"`.
+        - `selection="rank"`: how `alpha` cuts the list of candidates: by `"rank"`, by the
+          `"range"` of their values, or by a `"coin"` between the whole list and its best.
+    - `"two_phase"` (MTSP): splits the customers by angle, and then tours each part. Min-sum tours
+      in the plane only. `iterations` counts first angles. Up to 5,000 points.
+        - `first_angle=None`: the first of the evenly spaced angles, in degrees, or else drawn.
+        - `refine=True`: `False` leaves each partition as it starts.
+        - `mean="circular"`: or the thesis's `"arithmetic"` mean of angles.
+        - `score="all"`: tours every partition on the way. `"settled"` tours only those on which
+          the refinement ends, as the thesis describes it.
+    - `"polygon"` (MTSP): builds routes in bands along a polygon. Min-sum tours in the plane only.
+      `iterations` counts draws of the bands' widths. Up to 5,000 points.
+        - `band=0.13`: a band's mean half-width, as a share of the mean edge.
+        - `alpha=0.8`: a slab's depth, as a share of that half-width.
+    - `"mip"` (TOP): exact. An integer program, which also takes windows and required stops.
+      `iterations` counts rounds of cuts. Up to 500 points.
+        - `formulation=None`: `"arc"`, `"compact"`, `"edge"`, `"time_indexed"`, `"set_packing"` or
+          `"scheduled"`. With windows or required stops it must be, and by default is, the last.
+          Otherwise the default is set packing if the routes are few, and else the first.
+        - `incumbent=True`: start from routes of `"search"`.
+        - `steps=None`: for `"time_indexed"`, the ticks in Tmax; 60 if not given.
+        - `round_times=None`: for `"time_indexed"`, `"down"` (if not given) or `"up"`.
+        - `classes=None`: for `"set_packing"`, a mixed fleet as (vehicles, time limit) pairs.
+    - `"mip"` (MTSP): exact, for min-sum. It also takes a named end, a speed and service times.
+      `iterations` counts rounds of cuts. Up to 500 points.
+        - `formulation="two_index"`: the only one.
+    - `"bcp"` (TOP): exact. Branch-cut-and-price. `iterations` counts nodes. Up to 500 points.
+        - `cuts=True`: those that suit the pricing. Or any of `"min_cut"`, `"triangle"` and
+          `"subset_row"`, or `False` for none.
+        - `pricing=None`: `"ng"`, which subset rows need, or `"thesis"`, which triangle cuts need.
+          By default it is `"ng"`, unless triangle cuts are asked for.
+        - `steps=200`: the ticks in Tmax for the thesis's pricing.
+        - `smoothing=0.0`: accepted, but has no effect.
+        - `fixing=True`: drop arcs by their reduced costs (`"ng"` only).
+        - `incumbent=True`: take routes from `"search"`.
+    - `"evolutionary"` (TOP): breeds solutions by searching an ellipsoid around two parents.
+      `iterations` counts generations. Up to 500 points.
+        - `population=6`: its size.
+        - `k=4`: the slack of the ellipsoid.
+        - `from_lp=True`: round half of the first population from the LP, which gives a bound too.
 
     Args:
-        method: A name in `toplib.solver.METHODS`.
-        seed: The same seed and `iterations` give the same routes.
-        time_limit: Seconds, compiling excluded.
-        iterations: The method's own unit of work. With both limits, the first one reached holds.
-        workers: The most threads to use.
-        progress: True for a progress bar, or a function that receives the share done.
-        stop: An event that another thread may set to end the run.
-        options: The method's own; see docs/api.md.
+        instance: A `TOP` or an `MTSP`.
+        method: One of the names above (default `"search"`).
+        seed: Of the random choices (default 0). The same seed and `iterations` give the same
+            routes, for any `workers`.
+        time_limit: Seconds, set-up included and compiling excluded (default `None`: no limit).
+        iterations: The method's own unit of work (default `None`). With both limits, the first
+            one reached holds.
+        workers: The most threads to use (default 1). Only `"search"` uses more, and at most four.
+        progress: `True` for a progress bar, or a function that receives the share done, from 0
+            to 1 (default `False`).
+        stop: An event that another thread may set to end the run (default `None`).
+        **options: The method's own, as listed above.
+
+    Returns:
+        A `Result`, with `routes`, `objective` and `status`. A rule that plainly cannot be met
+        gives the status `"infeasible"`, and a `message` that names the place. If no routes that
+        obey the rules were found, the status is `"unknown"`, and the message says which failed.
+
+    Raises:
+        ValueError: For a bad argument, or a feature of the instance that the method cannot
+            honour. The message then names a method that can.
+
+    Example:
+        >>> import toplib
+        >>> result = toplib.solve(toplib.load("p5.2.e"), "grasp", iterations=100, alpha=0.5)
+        >>> result.objective, result.status
+        (180.0, 'feasible')
     """
     function = _function(instance, method, options)
     seed = validate.whole("seed", seed)
@@ -90,8 +166,36 @@ def solve(
     return _finish(instance, outcome, run, make_result)
 
 
-def formulate(instance: Problem, formulation: str | None = None, **options: Any) -> "Model":
-    """The model that `method="mip"` solves, for its `size()`, `lp_bound()` or `write(path)`."""
+def formulate(instance: Problem, formulation: str | None = None, **options: object) -> "Model":
+    """Build the integer program that `solve(instance, "mip")` solves, to study or export it.
+
+    Args:
+        instance: A `TOP`, or a min-sum `MTSP`, of up to 500 points.
+        formulation: For a TOP, `"arc"`, `"compact"`, `"edge"`, `"time_indexed"`, `"set_packing"`
+            or `"scheduled"`; for an mTSP, `"two_index"`. The default (`None`) is `"scheduled"`
+            with windows or required stops, which no other honours; `"set_packing"` if the routes
+            are few; and else `"arc"`.
+        **options: For `"time_indexed"`, `steps` (the ticks in Tmax, default 60) and `round_times`
+            (`"down"`, the default, or `"up"`). For `"set_packing"`, `classes`: a mixed fleet as
+            (vehicles, time limit) pairs.
+
+    Returns:
+        A model. Its `size()` counts variables, constraints and nonzeros. `lp_bound(cuts=True)`
+        solves the LP relaxation, adding violated cuts until there are none. `write(path)` saves
+        an `.lp` or `.mps` file. That holds only the cuts added so far, so of the flow models only
+        `"compact"` is complete on its own.
+
+    Raises:
+        ValueError: For a bad argument, or a feature that the formulation cannot honour.
+
+    Example:
+        >>> import toplib
+        >>> model = toplib.formulate(toplib.load("old_town"), "compact")
+        >>> model.size()
+        {'variables': 172, 'constraints': 146, 'nonzeros': 726}
+        >>> round(model.lp_bound())
+        206
+    """
     _function(instance, "mip", options)
     if formulation is not None:
         options["formulation"] = formulation

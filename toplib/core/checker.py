@@ -11,7 +11,18 @@ from toplib.core.schedule import schedule
 
 
 class InvalidSolution(ValueError):
-    """Routes that break a rule of their instance."""
+    """Routes that break a rule of their instance. The message names the route and the rule.
+
+    `toplib.check` raises it, and so does building a `toplib.Result`. It is a `ValueError`.
+
+    Example:
+        >>> import toplib
+        >>> try:
+        ...     toplib.check(toplib.load("old_town"), [[0, 1, 14], [0, 1, 14]])
+        ... except toplib.InvalidSolution as error:
+        ...     print(error)
+        point 1 is visited twice, by routes 0 and 1
+    """
 
 
 def stops(instance: Problem, route: Sequence[int]) -> list[int]:
@@ -49,10 +60,24 @@ def fault(instance: Problem, route: Sequence[int]) -> str:
 
 
 def check(instance: Problem, routes: Sequence[Sequence[int]]) -> float:
-    """Return the objective of `routes`, or raise `InvalidSolution` with the rule that they break.
+    """Check routes against every rule of an instance, and return their objective.
 
-    Each route lists point indices, start and end included. Routes come in the order of their
-    vehicles, and unused vehicles may be left out.
+    Args:
+        instance: A `TOP` or an `MTSP`.
+        routes: For each vehicle, the 0-based indices of its points, start and end included.
+            Routes come in the order of their vehicles, and unused vehicles may be left out.
+
+    Returns:
+        The score of a TOP; the total or the longest length of an mTSP.
+
+    Raises:
+        InvalidSolution: If the routes break a rule. The message says which.
+
+    Example:
+        >>> import toplib
+        >>> town = toplib.load("old_town")
+        >>> toplib.check(town, [[0, 1, 14]])  # Station, Market, Hotel
+        15.0
     """
     if len(routes) > instance.vehicles:
         raise InvalidSolution(f"there are {len(routes)} routes for {instance.vehicles} vehicles")

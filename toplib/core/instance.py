@@ -19,19 +19,13 @@ MOST_VEHICLES = 100_000  # a result lists a route for each, used or not
 class Instance:
     """What a TOP and an MTSP share: points, the distances between them, and the routes' ends.
 
+    `TOP` explains each field. The constructor takes loose values, and stores clean ones.
+
     Attributes:
-        coords: Shape (n, 2). With a `matrix` they only serve to draw, and may be None.
-        matrix: Travel times, shape (n, n), from row to column. Neither symmetry nor the triangle
-            inequality is assumed. The diagonal is taken as 0, and `inf` means no road.
-        metric: "euclidean"; "great_circle" for (longitude, latitude) in degrees, giving km; or
-            TSPLIB's "ceil_2d", "att" and "geo".
-        rounding: None, or "tsplib" for TSPLIB's whole distances between planar points.
-        start: The point that routes leave from, by index or by name; or one for each vehicle.
-        end: Where routes end: "start" (each at its own), "last", "anywhere", an index or a name.
-        service_times: The time spent at each point of a route, if any.
-        speed: Distance for each unit of time, if that is not 1.
-        names: One label a point.
-        name: The instance's own label.
+        coords, matrix, service_times: Read-only float64 arrays, or None.
+        start: An index; or a tuple with one for each vehicle, if they differ.
+        end: "start", "last", "anywhere" or an index.
+        names: A tuple of strings, or None.
         account: What `toplib.read` made of its file, or None. It is no argument and no part of the
             problem, so copies do not have it.
     """
@@ -56,19 +50,17 @@ class Instance:
         if self.n < 2:
             raise ValueError(f"an instance needs at least 2 points, not {self.n}")
         if self.names is not None:
-            self._set("names", tuple(str(name) for name in self.names))
+            self._set(names=tuple(str(name) for name in self.names))
             if len(self.names) != self.n:
                 raise ValueError(f"there are {len(self.names)} names for {self.n} points")
-        self._set("name", str(self.name))
+        self._set(name=str(self.name))
         self._set_fleet()
         if self.end not in ("last", "start", "anywhere"):
-            self._set("end", self._index("end", self.end))
+            self._set(end=self._index("end", self.end))
         if self.service_times is not None:
-            self._set(
-                "service_times", validate.array("service_times", self.service_times, (self.n,))
-            )
+            self._set(service_times=validate.array("service_times", self.service_times, (self.n,)))
         if self.speed is not None:
-            self._set("speed", validate.number("speed", self.speed, 1e-100))
+            self._set(speed=validate.number("speed", self.speed, 1e-100))
 
     def _set_fleet(self) -> None:
         count = validate.whole("vehicles", getattr(self, "vehicles", 1), 1)
@@ -82,18 +74,17 @@ class Instance:
             raise ValueError(
                 f"start lists {len(starts)} points, but vehicles={count}; give one for each vehicle"
             )
-        self._set("vehicles", count)
-        self._set("start", starts if len(set(starts)) > 1 else starts[0])
+        self._set(vehicles=count, start=starts if len(set(starts)) > 1 else starts[0])
 
     def _set_geometry(self) -> None:
         if self.coords is None and self.matrix is None:
             raise ValueError("an instance needs coords or a matrix of travel times")
         if self.coords is not None:
-            self._set("coords", validate.array("coords", self.coords, (None, 2), signed=True))
+            self._set(coords=validate.array("coords", self.coords, (None, 2), signed=True))
             self._check_range()
         if self.matrix is not None:
             matrix = validate.array("matrix", self.matrix, (None, None), endless=True).copy()
-            self._set("matrix", matrix)
+            self._set(matrix=matrix)
             square = (self.n, self.n)
             if matrix.shape != square:
                 raise ValueError(f"matrix must have shape {square}, not {matrix.shape}")
@@ -112,8 +103,10 @@ class Instance:
                 f"point {point} has {name} {self.coords[point, axis]:g}, beyond ±{limits[name]:g}"
             )
 
-    def _set(self, field: str, value: Any) -> None:
-        object.__setattr__(self, field, value)
+    def _set(self, **fields: object) -> None:
+        """Store clean values. Only constructors may, since an instance is frozen."""
+        for name, value in fields.items():
+            object.__setattr__(self, name, value)
 
     def _index(self, role: str, point: Any) -> int:
         """The index of a point given by name or by index."""
@@ -232,8 +225,23 @@ class Instance:
         """The constructor's arguments that give this instance."""
         return {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
 
-    def replace(self, **changes: Any) -> Self:
-        """A copy with some arguments changed, as in `top.replace(tmax=30)`."""
+    def replace(self, **changes: object) -> Self:
+        """A copy with some arguments changed. The instance itself never changes.
+
+        Args:
+            **changes: Any arguments of `TOP` or `MTSP`, whichever this is.
+
+        Returns:
+            The new instance.
+
+        Raises:
+            ValueError: For an argument that this problem does not take, or a bad value.
+
+        Example:
+            >>> import toplib
+            >>> toplib.load("old_town").replace(vehicles=3, tmax=5)
+            TOP('old_town', 15 points, vehicles=3, tmax=5)
+        """
         fields = self.fields()
         if unknown := changes.keys() - fields:
             key = min(unknown)
@@ -241,7 +249,8 @@ class Instance:
                 f"{key!r} does not apply to this {type(self).__name__}, which takes "
                 f"{', '.join(fields)}.{validate.suggestion(key, fields)}"
             )
-        return type(self)(**(fields | changes))
+        fields.update(changes)
+        return type(self)(**fields)
 
     @cached_property
     def fingerprint(self) -> str:

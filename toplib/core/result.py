@@ -22,19 +22,42 @@ STATUSES = ("optimal", "feasible", "infeasible", "unknown")
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
-    """Checked routes for an instance. Building one runs the checker.
+    """Checked routes for an instance: what `toplib.solve` returns.
+
+    Build one from routes of your own to check, print, `plot` or `save` them. Each argument is
+    also an attribute.
+
+    Args:
+        instance: The `TOP` or `MTSP` that the routes are for.
+        routes: For each vehicle, the indices of its points, start and end included. From `solve`,
+            an unused vehicle goes straight to the end, or is left out if that trip is too long.
+        status: `"optimal"` and `"infeasible"` are proofs; otherwise `"feasible"` (default), or
+            `"unknown"` if no routes were found.
+        bound: A proven limit on the best objective (default `None`).
+        stats: The method's own counts (default: none).
+        message: Why the run stopped early or visits nothing, if it did (default `""`).
+        log: The rows of `history` (default: none).
+        seconds: Wall-clock time, compiling excluded (default 0).
+        method: The method that was given to `solve` (default `""`).
+        options: The limits and options that were given to `solve` (default: none).
+        seed: The seed that was given to `solve` (default `None`).
 
     Attributes:
-        routes: One list of point indices a vehicle, start and end included.
         objective: The score of a TOP; the total or the longest length of an mTSP. With no
             routes it is the worst there is: 0 for a TOP, and infinity for an mTSP.
-        bound: A proven limit on the best objective, or None.
-        status: "optimal" (proven), "feasible", "infeasible" (proven) or "unknown".
-        stats: The method's own counts.
-        message: Why the method stopped early or found nothing, if it did.
-        log: The rows of `history`.
-        seconds: Wall-clock time, compiling excluded.
-        method, options, seed: The arguments of `solve` that gave this result.
+        stops: Each route's customers.
+        lengths: Each route's length, service times and waiting included.
+        measure: The objective's name.
+        history: The method's progress, as a DataFrame.
+
+    Raises:
+        InvalidSolution: If the routes break a rule of the instance.
+
+    Example:
+        >>> import toplib
+        >>> result = toplib.Result(toplib.load("old_town"), [[0, 1, 14]])
+        >>> result.objective, result.status, result.stops
+        (15.0, 'feasible', [[1]])
     """
 
     instance: Problem
@@ -63,32 +86,48 @@ class Result:
 
     @property
     def lengths(self) -> list[float]:
-        """Each route's length, service times and waiting included."""
+        """Each route's length, in the unit of the travel times, service and waiting included."""
         return [route_length(self.instance, route) for route in self.routes]
 
     @property
     def stops(self) -> Routes:
-        """Each route's customers."""
+        """Each route's customers: the indices of its points, less the start and the end."""
         return [stops(self.instance, route) for route in self.routes]
 
     @property
     def measure(self) -> str:
-        """The objective's name."""
+        """The objective's name: "score", "total length" or "longest route"."""
         if isinstance(self.instance, TOP):
             return "score"
         return "total length" if self.instance.objective == "minsum" else "longest route"
 
     @cached_property
     def history(self) -> "pd.DataFrame":
-        """The method's progress: iteration, seconds, best objective, and its own columns."""
+        """The method's progress, as a DataFrame.
+
+        Its columns are `iteration`, `seconds`, the best `objective` so far, and the method's own.
+        """
         import pandas as pd
 
         return pd.DataFrame(self.log or {"iteration": [], "seconds": [], "objective": []})
 
     def to_frame(self) -> "pd.DataFrame":
-        """One row a visit, in driving order, with the distance driven so far.
+        """The routes as a table, with one row a visit, in driving order.
 
-        With windows, service times or a speed, it has each arrival, wait and departure too.
+        Returns:
+            A DataFrame with the columns `route`, `stop`, `point`, `name`, the coordinates if
+            there are any, the `distance` driven so far, and a TOP's `score`. Windows, service
+            times or a speed add `arrival`, `wait` and `departure`. Service times also add
+            `service_time`, and windows `open` and `close`.
+
+        Example:
+            >>> import toplib
+            >>> result = toplib.Result(toplib.load("old_town"), [[0, 1, 14]])
+            >>> result.to_frame()[["name", "score"]]
+                  name  score
+            0  Station    0.0
+            1   Market   15.0
+            2    Hotel    0.0
         """
         import pandas as pd
 
@@ -118,20 +157,68 @@ class Result:
             frame[["open", "close"]] = instance.windows[points]
         return frame
 
-    def plot(self, ax: "Axes | None" = None, **options: Any) -> "Axes":
-        """Draw the routes on a map; see `toplib.plots.plot_result`."""
+    def plot(
+        self,
+        ax: "Axes | None" = None,
+        *,
+        labels: bool | None = None,
+        scores: bool | None = None,
+        legend: bool = True,
+    ) -> "Axes":
+        """Draw the routes on a map, with the objective and the status as its title.
+
+        Args:
+            ax: The matplotlib axes to draw on (default `None`: a new figure).
+            labels: Whether to name the points (default `None`: if the panel has room).
+            scores: Whether to write their scores (default `None`: if the panel has room).
+            legend: Whether to add a key (default `True`).
+
+        Returns:
+            The axes.
+
+        Example:
+            >>> import toplib
+            >>> result = toplib.Result(toplib.load("old_town"), [[0, 1, 14]])
+            >>> result.plot(labels=False).get_title()
+            'old_town: score 15 (feasible)'
+        """
         from toplib.plots import plot_result
 
-        return plot_result(self, ax=ax, **options)
+        return plot_result(self, ax, labels, scores, legend)
 
     def save(self, path: str | PathLike[str]) -> None:
-        """Write the result. The suffix picks the format: .json, .csv, .geojson or .tour."""
+        """Write the result to a file, replacing any that is there.
+
+        Args:
+            path: Its suffix picks the format. `.json` holds everything, and `toplib.load_result`
+                reads it back. `.csv` is the table of `to_frame`, `.geojson` a map of points that
+                have longitudes and latitudes, and `.tour` TSPLIB's tours.
+
+        Raises:
+            ValueError: For another suffix, or a format that cannot hold this instance.
+
+        Example:
+            >>> import tempfile
+            >>> import toplib
+            >>> result = toplib.Result(toplib.load("old_town"), [[0, 1, 14]])
+            >>> with tempfile.TemporaryDirectory() as folder:
+            ...     result.save(f"{folder}/walk.json")
+            ...     toplib.load_result(f"{folder}/walk.json").routes
+            [[0, 1, 14]]
+        """
         from toplib.formats.results import save_result
 
         save_result(self, path)
 
     def summary(self) -> str:
-        """The objective and the status, in one line."""
+        """The objective and the status in one line, with the bound if there is a gap to it.
+
+        Example:
+            >>> import toplib
+            >>> result = toplib.Result(toplib.load("old_town"), [[0, 1, 14]])
+            >>> result.summary()
+            'score 15 (feasible)'
+        """
         if self.objective == np.inf:
             return f"no routes ({self.status})"
         status = self.status
@@ -140,7 +227,22 @@ class Result:
         return f"{self.measure} {_shown(self.objective)} ({status})"
 
     def report(self, most: int | None = None) -> str:
-        """The instance, the summary and the routes as text, with up to `most` points a route."""
+        """The instance, the summary, the routes and any message, as text.
+
+        Args:
+            most: The most points to name in each route (default `None`: all).
+
+        Returns:
+            The text. Printing a result shows it, with up to 30 points a route.
+
+        Example:
+            >>> import toplib
+            >>> result = toplib.Result(toplib.load("old_town"), [[0, 1, 14]])
+            >>> print(result.report())
+            TOP('old_town', 15 points, vehicles=2, tmax=8)
+            score 15 (feasible)
+              route 0, length 2.95: Station > Market > Hotel
+        """
         lines = [repr(self.instance), self.summary()]
         for r, (route, length) in enumerate(zip(self.routes, self.lengths)):
             labels = [self.instance.label(point) for point in route]

@@ -1,7 +1,5 @@
 """Instances by name: built in, or benchmark files that are found or downloaded."""
 
-from typing import Any
-
 from toplib.core import validate
 from toplib.core.problems import Problem
 from toplib.datasets.builtin import BUILT_IN, clustered, uniform
@@ -30,10 +28,32 @@ _COURSE_TSPLIB = (
 )
 
 
-def load(name: str, **overrides: Any) -> Problem:
-    """A built-in or benchmark instance, such as "p4.2.k", "berlin52" or "att48-gen2-50".
+def load(name: str, **overrides: object) -> Problem:
+    """A built-in or benchmark instance, by name.
 
-    Keywords override the instance's arguments. A TSPLIB instance has one vehicle by default.
+    `"old_town"`, `"appendix_b"` and Chao's sets p5 and p6 are built in. Other files are looked for
+    in the folder `TOPLIB_DATA` (under `chao/`, `dang/`, `tsplib/`, `oplib/` and `toptw/`), then in
+    the cache (`TOPLIB_CACHE`, or the user's cache folder), and are then downloaded and checked
+    against a pinned hash. `TOPLIB_OFFLINE=1` forbids the network.
+
+    Args:
+        name: A built-in one, or one of Chao's (`"p4.2.k"`), Dang's (`"bier127_gen1_m2"`),
+            TSPLIB's (`"berlin52"`), OPLib's (`"att48-gen2-50"`) or those with time windows
+            (`"c101"`). `toplib.datasets.names()` lists them all.
+        **overrides: Arguments of `TOP` or `MTSP` to change, such as `vehicles` or `tmax`.
+
+    Returns:
+        An `MTSP` for `"appendix_b"` and for TSPLIB, whose instances have one vehicle by default;
+        otherwise a `TOP`.
+
+    Raises:
+        ValueError: For an unknown name or a bad override.
+        MissingData: If the file is not on this machine and cannot be downloaded.
+
+    Example:
+        >>> import toplib
+        >>> toplib.load("p5.2.k", tmax=30)
+        TOP('p5.2.k', 66 points, vehicles=2, tmax=30)
     """
     if name in BUILT_IN:
         return BUILT_IN[name]().replace(**overrides)
@@ -45,7 +65,23 @@ def load(name: str, **overrides: Any) -> Problem:
 
 
 def names(dataset: str | None = None) -> list[str]:
-    """The names that `load` knows, or those of one of `DATASETS` or of "built_in"."""
+    """The names that `toplib.load` knows, whether or not their files are on this machine.
+
+    Args:
+        dataset: `"chao"`, `"dang"`, `"tsplib"`, `"toptw"`, `"oplib"` or `"built_in"`, for only
+            those (default `None`: all).
+
+    Returns:
+        The names, sorted.
+
+    Raises:
+        ValueError: For another `dataset`.
+
+    Example:
+        >>> from toplib import datasets
+        >>> datasets.names("built_in")[:3]
+        ['appendix_b', 'old_town', 'p5.2.a']
+    """
     validate.choice("dataset", dataset, (None, *DATASETS, "built_in"))
     found = {name for name, source in catalogue().items() if dataset in (None, source.dataset)}
     if dataset in (None, "built_in"):
@@ -54,12 +90,34 @@ def names(dataset: str | None = None) -> list[str]:
 
 
 def course_names() -> list[str]:
-    """The benchmark instances that the notebooks use, which `toplib fetch` gets by default."""
+    """The benchmark instances that the notebooks use, which `toplib fetch` gets by default.
+
+    Returns:
+        The names of all of Chao's instances, and of 20 of TSPLIB's.
+
+    Example:
+        >>> from toplib import datasets
+        >>> "berlin52" in datasets.course_names()
+        True
+    """
     return names("chao") + _COURSE_TSPLIB.split()
 
 
 def available(name: str) -> bool:
-    """Whether `load(name)` works without the network."""
+    """Whether `toplib.load(name)` works without the network.
+
+    Args:
+        name: An instance's name, such as `"p4.2.k"`.
+
+    Returns:
+        `True` if it is built in, or its file is on this machine, or another file of the same set
+        of Chao's is. `False` otherwise, and for an unknown name.
+
+    Example:
+        >>> from toplib import datasets
+        >>> datasets.available("old_town"), datasets.available("atlantis")
+        (True, False)
+    """
     if name in BUILT_IN:
         return True
     source = catalogue().get(name)

@@ -55,11 +55,28 @@ BUILT_IN |= {
 }
 
 
-def uniform(n: int, seed: int = 0, problem: str = "top", **overrides: Any) -> Problem:
-    """`n` points spread evenly over a square of side 100.
+def uniform(n: int, seed: int = 0, problem: str = "top", **overrides: object) -> Problem:
+    """A random instance, with points spread evenly over a square of side 100.
 
-    A "top" has 3 vehicles, scores from 1 to 100, and a Tmax that reaches about half the points.
-    An "mtsp" has 3 vehicles. Routes start and end at the centre. Keywords override the instance.
+    Routes start and end at the centre. There are 3 vehicles. A TOP has whole scores from 1 to 100,
+    and a Tmax that reaches about half the points.
+
+    Args:
+        n: The number of points, start and end included; at least 3.
+        seed: The same seed gives the same instance (default 0).
+        problem: `"top"` (default) or `"mtsp"`.
+        **overrides: Arguments of `TOP` or `MTSP` to change, such as `vehicles` or `tmax`.
+
+    Returns:
+        A `TOP` or an `MTSP`.
+
+    Raises:
+        ValueError: For a bad argument.
+
+    Example:
+        >>> from toplib import datasets
+        >>> datasets.uniform(100, seed=1)
+        TOP('uniform-100-1', 100 points, vehicles=3, tmax=126.7)
     """
     rng = np.random.default_rng(validate.whole("seed", seed))
     coords = rng.uniform(0, 100, (validate.whole("n", n, 3), 2))
@@ -67,9 +84,31 @@ def uniform(n: int, seed: int = 0, problem: str = "top", **overrides: Any) -> Pr
 
 
 def clustered(
-    n: int, seed: int = 0, problem: str = "top", clusters: int = 8, **overrides: Any
+    n: int, seed: int = 0, problem: str = "top", clusters: int = 8, **overrides: object
 ) -> Problem:
-    """`n` points around random centres; otherwise like `uniform`."""
+    """A random instance, with points in clusters whose centres lie in a square of side 100.
+
+    Routes start and end at the centre. There are 3 vehicles. A TOP has whole scores from 1 to 100,
+    and a Tmax that reaches about half the points.
+
+    Args:
+        n: The number of points, start and end included; at least 3.
+        seed: The same seed gives the same instance (default 0).
+        problem: `"top"` (default) or `"mtsp"`.
+        clusters: How many there are (default 8). Each is normal, with a standard deviation of 5.
+        **overrides: Arguments of `TOP` or `MTSP` to change, such as `vehicles` or `tmax`.
+
+    Returns:
+        A `TOP` or an `MTSP`.
+
+    Raises:
+        ValueError: For a bad argument.
+
+    Example:
+        >>> from toplib import datasets
+        >>> datasets.clustered(50, problem="mtsp", clusters=4, vehicles=2)
+        MTSP('clustered-50-0', 50 points, vehicles=2, stops 1 to 49, minsum)
+    """
     rng = np.random.default_rng(validate.whole("seed", seed))
     centres = rng.uniform(10, 90, (validate.whole("clusters", clusters, 1), 2))
     cluster_of = rng.integers(clusters, size=validate.whole("n", n, 3))

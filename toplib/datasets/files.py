@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from toplib.core.validate import suggestion
 from toplib.datasets import chao
@@ -18,7 +18,21 @@ TABLES = Path(__file__).parent / "tables"
 
 
 class MissingData(ValueError):
-    """A benchmark file that is neither on this machine nor to be had from the network."""
+    """A benchmark file that is neither on this machine nor to be had from the network.
+
+    `toplib.load` and `toplib.datasets.fetch` raise it. The message says why, where to get the file
+    and where to put it. It is a `ValueError`.
+
+    Example:
+        >>> from toplib import datasets
+        >>> def load_or_town(name):
+        ...     try:
+        ...         return datasets.load(name)
+        ...     except datasets.MissingData:
+        ...         return datasets.load("old_town")
+        >>> load_or_town("p5.2.e").name
+        'p5.2.e'
+    """
 
 
 class Source(NamedTuple):
@@ -112,10 +126,29 @@ def locate(source: Source) -> Path:
     return path
 
 
-def fetch(names: Iterable[str], progress: Callable[[], Any] = lambda: None) -> list[Path]:
-    """Make sure that these instances' files are on this machine. The first failure ends it.
+def fetch(names: Iterable[str], progress: Callable[[], object] | None = None) -> list[Path]:
+    """Make sure that these instances' files are on this machine, downloading those that are not.
 
-    Requests go out one at a time, and one serves a whole set of Chao's.
+    Files go to the cache: `TOPLIB_CACHE`, or the user's cache folder. Requests go out one at a
+    time, and one serves a whole set of Chao's. If a host refuses, as with HTTP 429 or 403, it is
+    not asked again until its `Retry-After` has passed, or a minute if it gives none.
+
+    Args:
+        names: Benchmark instances, such as `["p4.2.k", "berlin52"]`.
+        progress: A function to call, with no arguments, after each file (default `None`).
+
+    Returns:
+        The path of each file.
+
+    Raises:
+        ValueError: For a name that is no benchmark's. Nothing is then downloaded.
+        MissingData: At the first file that cannot be had. Those that arrived are kept.
+
+    Example:
+        >>> from toplib import datasets
+        >>> wanted = ["p5.2.e", "p6.2.f"]  # built in, so there is nothing to get
+        >>> datasets.fetch(name for name in wanted if not datasets.available(name))
+        []
     """
     sources = []
     for name in names:
@@ -125,7 +158,8 @@ def fetch(names: Iterable[str], progress: Callable[[], Any] = lambda: None) -> l
     paths = []
     for source in sources:
         paths.append(locate(source))
-        progress()
+        if progress is not None:
+            progress()
     return paths
 
 

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from toplib.core import validate
 from toplib.core.problems import MTSP, TOP, Problem
+from toplib.core.validate import Array
 from toplib.datasets.files import TABLES, table_rows
 
 if TYPE_CHECKING:
@@ -14,17 +15,49 @@ _NAMES = ("chao", "dang", "tsplib", "mtsp_minmax", "toptw", "oplib")
 
 
 def reference_table(name: str) -> "pd.DataFrame":
-    """Best-known values of "chao", "dang", "tsplib", "mtsp_minmax", "toptw", "oplib"."""
+    """The published best-known values of a set of benchmarks.
+
+    Args:
+        name: `"chao"`, `"dang"`, `"tsplib"`, `"mtsp_minmax"`, `"toptw"` or `"oplib"`.
+
+    Returns:
+        A DataFrame with the columns `instance` and `best_known`, which for `"tsplib"` is
+        `optimal_tour_length`. The others give a `source` too. `"mtsp_minmax"` has a row for each
+        number of `salesmen`, and `"toptw"` for each number of `vehicles`.
+
+    Raises:
+        ValueError: For another name.
+
+    Example:
+        >>> from toplib import datasets
+        >>> table = datasets.reference_table("chao").set_index("instance")
+        >>> int(table.loc["p5.2.e", "best_known"])
+        180
+    """
     import pandas as pd
 
     return pd.read_csv(TABLES / f"best_known_{validate.choice('name', name, _NAMES)}.csv")
 
 
 def best_known(instance: Problem | str) -> float | None:
-    """The published best objective for a benchmark instance, or None.
+    """The published best objective for a benchmark instance.
 
-    An instance that differs from the benchmark in any way but its labels has none. OPLib's
-    values are given without the depot's score, which the papers count and no objective here does.
+    Args:
+        instance: An instance, or its name. A TSPLIB name gives the optimal tour of one salesman,
+            with `rounding="tsplib"`. Values for a min-max mTSP or for time windows depend on the
+            fleet, so they need the instance itself.
+
+    Returns:
+        The value, or `None` if there is none. An instance that differs from the benchmark in any
+        way but its labels has none. OPLib's values are given without the depot's score, which the
+        papers count and no objective here does.
+
+    Example:
+        >>> import toplib
+        >>> toplib.best_known("p5.2.e")
+        180.0
+        >>> toplib.best_known(toplib.load("p5.2.e", tmax=13)) is None
+        True
     """
     from toplib.datasets import available, load
 
@@ -50,8 +83,24 @@ def best_known(instance: Problem | str) -> float | None:
     return best_known(instance.name) if instance in plain_tsp else None
 
 
-def gap(objective: Any, best: Any, maximise: bool = True) -> Any:
-    """How far objectives fall short of best-known values, in per cent. Works on columns too."""
+def gap(
+    objective: "float | Array | pd.Series", best: "float | Array | pd.Series", maximise: bool = True
+) -> Any:
+    """How far an objective falls short of the best-known value, in per cent of that value.
+
+    Args:
+        objective: A number, or an array or a column of them.
+        best: The best-known value, or one for each objective. For 0, the divisor is 1.
+        maximise: `True` (default) for scores, and `False` for lengths.
+
+    Returns:
+        The gap, or the gaps. One that is negative beats the best-known value.
+
+    Example:
+        >>> from toplib import datasets
+        >>> datasets.gap(171, 180), datasets.gap(102, 100, maximise=False)
+        (5.0, 2.0)
+    """
     shortfall = best - objective if maximise else objective - best
     divisor = best + (best == 0)  # 1 in place of 0, in the one form that numbers and columns share
     return 100 * shortfall / divisor

@@ -1,5 +1,7 @@
 """Grids of runs into tidy tables, saved as they go."""
 
+from __future__ import annotations  # so that signatures are shown as they are written
+
 import itertools
 import math
 import time
@@ -19,11 +21,10 @@ from toplib.formats.runs import Row
 from toplib.solver import METHODS, solve
 
 Grid = Mapping[str, object] | Iterable[Mapping[str, object]]
-Instances = str | Problem | Iterable[str | Problem] | Mapping[str, str | Problem]
 
 
 def experiment(
-    instances: Instances,
+    instances: str | Problem | Iterable[str | Problem] | Mapping[str, str | Problem],
     methods: str | Iterable[str] | Mapping[str, Grid] = "search",
     parameters: Grid | None = None,
     seeds: int | Iterable[int] = 1,
@@ -37,7 +38,8 @@ def experiment(
     """Run instances × methods × parameters × seeds and return one row a run.
 
     Args:
-        instances: Names that `toplib.load` knows, instances, or a dict from a label to either.
+        instances: One or more names that `toplib.load` knows, or `TOP`s or `MTSP`s; or a dict
+            from a label to each.
         methods: One or more of the methods of `toplib.solve` (default `"search"`), or a dict from
             a method to `parameters` for that method alone.
         parameters: Keywords of `toplib.solve` (default `None`). Lists are crossed, as in
@@ -160,7 +162,7 @@ def _repeats(new: Row, old: Row) -> bool:
 
 
 def _grid(
-    instances: Instances,
+    instances: str | Problem | Iterable[str | Problem] | Mapping[str, str | Problem],
     methods: str | Iterable[str] | Mapping[str, Grid],
     parameters: Grid | None,
     seeds: int | Iterable[int],
@@ -211,7 +213,9 @@ def _choices(value: object) -> Iterable[object]:
     return [value]
 
 
-def _labelled(instances: Instances) -> Iterable[tuple[str, Problem | ValueError]]:
+def _labelled(
+    instances: str | Problem | Iterable[str | Problem] | Mapping[str, str | Problem],
+) -> Iterable[tuple[str, Problem | ValueError]]:
     """Each instance with its label. One that cannot be loaded is stood for by its error."""
     if isinstance(instances, Mapping):
         pairs = list(instances.items())

@@ -19,19 +19,13 @@ MOST_VEHICLES = 100_000  # a result lists a route for each, used or not
 class Instance:
     """What a TOP and an MTSP share: points, the distances between them, and the routes' ends.
 
+    `TOP` explains each field. The constructor takes loose values, and stores clean ones.
+
     Attributes:
-        coords: Shape (n, 2). With a `matrix` they only serve to draw, and may be None.
-        matrix: Travel times, shape (n, n), from row to column. Neither symmetry nor the triangle
-            inequality is assumed. The diagonal is taken as 0, and `inf` means no road.
-        metric: "euclidean"; "great_circle" for (longitude, latitude) in degrees, giving km; or
-            TSPLIB's "ceil_2d", "att" and "geo".
-        rounding: None, or "tsplib" for TSPLIB's whole distances between planar points.
-        start: The point that routes leave from, by index or by name; or one for each vehicle.
-        end: Where routes end: "start" (each at its own), "last", "anywhere", an index or a name.
-        service_times: The time spent at each point of a route, if any.
-        speed: Distance for each unit of time, if that is not 1.
-        names: One label a point.
-        name: The instance's own label.
+        coords, matrix, service_times: Read-only float64 arrays, or None.
+        start: An index; or a tuple with one for each vehicle, if they differ.
+        end: "start", "last", "anywhere" or an index.
+        names: A tuple of strings, or None.
         account: What `toplib.read` made of its file, or None. It is no argument and no part of the
             problem, so copies do not have it.
     """
@@ -56,18 +50,17 @@ class Instance:
         if self.n < 2:
             raise ValueError(f"an instance needs at least 2 points, not {self.n}")
         if self.names is not None:
-            self._set("names", tuple(str(name) for name in self.names))
+            self._set(names=tuple(str(name) for name in self.names))
             if len(self.names) != self.n:
                 raise ValueError(f"there are {len(self.names)} names for {self.n} points")
-        self._set("name", str(self.name))
+        self._set(name=str(self.name))
         self._set_fleet()
         if self.end not in ("last", "start", "anywhere"):
-            self._set("end", self._index("end", self.end))
+            self._set(end=self._index("end", self.end))
         if self.service_times is not None:
-            times = validate.array("service_times", self.service_times, (self.n,))
-            self._set("service_times", times)
+            self._set(service_times=validate.array("service_times", self.service_times, (self.n,)))
         if self.speed is not None:
-            self._set("speed", validate.number("speed", self.speed, 1e-100))
+            self._set(speed=validate.number("speed", self.speed, 1e-100))
 
     def _set_fleet(self) -> None:
         count = validate.whole("vehicles", getattr(self, "vehicles", 1), 1)
@@ -81,42 +74,50 @@ class Instance:
             raise ValueError(
                 f"start lists {len(starts)} points, but vehicles={count}; give one for each vehicle"
             )
-        self._set("vehicles", count)
-        self._set("start", starts if len(set(starts)) > 1 else starts[0])
+        self._set(vehicles=count, start=starts if len(set(starts)) > 1 else starts[0])
 
     def _set_geometry(self) -> None:
         if self.coords is None and self.matrix is None:
             raise ValueError("an instance needs coords or a matrix of travel times")
         if self.coords is not None:
-            self._set("coords", validate.array("coords", self.coords, (None, 2), signed=True))
-            limits = (360, 90) if self.metric == "great_circle" else (1e100, 1e100)
-            for i, axis in np.argwhere(np.abs(self.coords) > limits)[:1]:
-                what = ("longitude", "latitude") if self.metric == "great_circle" else "xy"
-                raise ValueError(
-                    f"point {i} has {what[axis]} {self.coords[i, axis]:g}, beyond ±{limits[axis]:g}"
-                )
+            self._set(coords=validate.array("coords", self.coords, (None, 2), signed=True))
+            self._check_range()
         if self.matrix is not None:
             matrix = validate.array("matrix", self.matrix, (None, None), endless=True).copy()
-            n = len(matrix if self.coords is None else self.coords)
-            if matrix.shape != (n, n):
-                raise ValueError(f"matrix must have shape {(n, n)}, not {matrix.shape}")
+            self._set(matrix=matrix)
+            square = (self.n, self.n)
+            if matrix.shape != square:
+                raise ValueError(f"matrix must have shape {square}, not {matrix.shape}")
             np.fill_diagonal(matrix, 0)
             matrix.flags.writeable = False
-            self._set("matrix", matrix)
 
-    def _set(self, field: str, value: Any) -> None:
-        object.__setattr__(self, field, value)
+    def _check_range(self) -> None:
+        limits = {"x": 1e100, "y": 1e100}
+        if self.metric == "great_circle":
+            limits = {"longitude": 360, "latitude": 90}
+        beyond = np.argwhere(np.abs(self.coords) > list(limits.values()))
+        if len(beyond):
+            point, axis = beyond[0]
+            name = list(limits)[axis]
+            raise ValueError(
+                f"point {point} has {name} {self.coords[point, axis]:g}, beyond ±{limits[name]:g}"
+            )
+
+    def _set(self, **fields: object) -> None:
+        """Store clean values. Only constructors may, since an instance is frozen."""
+        for name, value in fields.items():
+            object.__setattr__(self, name, value)
 
     def _index(self, role: str, point: Any) -> int:
         """The index of a point given by name or by index."""
         if isinstance(point, str):
-            found = [i for i, name in enumerate(self.names or ()) if name == point]
-            if len(found) != 1:
+            names = self.names or ()
+            if names.count(point) != 1:
                 raise ValueError(
-                    f"{role}={point!r} must name one point, but it names {len(found)}."
-                    + validate.suggestion(point, set(self.names or ()) - {point})
+                    f"{role}={point!r} must name one point, but it names {names.count(point)}."
+                    + validate.suggestion(point, set(names) - {point})
                 )
-            return found[0]
+            return names.index(point)
         if validate.whole(role, point, -self.n) >= self.n:
             raise ValueError(f"{role}={point} is not a point: they run from 0 to {self.n - 1}")
         return int(point) % self.n
@@ -150,7 +151,9 @@ class Instance:
     @cached_property
     def ends(self) -> list[int]:
         """The different points where routes must end."""
-        return self.starts if self.end == "start" else [self.terminal] * (self.end != "anywhere")
+        if self.end == "anywhere":
+            return []
+        return self.starts if self.end == "start" else [self.terminal]
 
     @property
     def unlike_vehicles(self) -> list[int]:
@@ -222,15 +225,32 @@ class Instance:
         """The constructor's arguments that give this instance."""
         return {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
 
-    def replace(self, **changes: Any) -> Self:
-        """A copy with some arguments changed, as in `top.replace(tmax=30)`."""
+    def replace(self, **changes: object) -> Self:
+        """A copy with some arguments changed. The instance itself never changes.
+
+        Args:
+            **changes: Any arguments of `TOP` or `MTSP`, whichever this is.
+
+        Returns:
+            The new instance.
+
+        Raises:
+            ValueError: For an argument that this problem does not take, or a bad value.
+
+        Example:
+            >>> import toplib
+            >>> toplib.load("old_town").replace(vehicles=3, tmax=5)
+            TOP('old_town', 15 points, vehicles=3, tmax=5)
+        """
         fields = self.fields()
-        for key in sorted(changes.keys() - fields.keys()):
+        if unknown := changes.keys() - fields:
+            key = min(unknown)
             raise ValueError(
                 f"{key!r} does not apply to this {type(self).__name__}, which takes "
                 f"{', '.join(fields)}.{validate.suggestion(key, fields)}"
             )
-        return type(self)(**(fields | changes))
+        fields.update(changes)
+        return type(self)(**fields)
 
     @cached_property
     def fingerprint(self) -> str:
@@ -238,8 +258,8 @@ class Instance:
         digest = hashlib.sha256()
         for key, value in sorted(self.fields().items()):
             if value is not None and key not in ("name", "names"):
-                is_array = isinstance(value, np.ndarray)
-                digest.update(key.encode() + (value.tobytes() if is_array else f"{value}".encode()))
+                data = value.tobytes() if isinstance(value, np.ndarray) else str(value).encode()
+                digest.update(key.encode() + data)
         return digest.hexdigest()[:12]
 
     def __eq__(self, other: object) -> bool:
@@ -252,6 +272,6 @@ class Instance:
         # Through the constructor, so that a copy's arrays are read-only too.
         return partial(type(self), **self.fields()), ()
 
-    def _describe(self, vehicles: int, details: str) -> str:
+    def _describe(self, details: str) -> str:
         name = f"{self.name!r}, " if self.name else ""
-        return f"{type(self).__name__}({name}{self.n} points, vehicles={vehicles}, {details})"
+        return f"{type(self).__name__}({name}{self.n} points, {details})"

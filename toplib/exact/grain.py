@@ -13,7 +13,8 @@ MOST_SUMMED = 24  # scores whose subsets' sums are worth listing
 
 def score_step(prizes: Array) -> float:
     """The greatest number that divides all prizes, in any unit; 0 if it is too fine to use."""
-    largest, parts = float(prizes.max()), 1
+    largest = float(prizes.max())
+    parts = 1  # into which the largest must be cut
     for share in np.unique(prizes[prizes > 0] / (largest or 1)).tolist():
         ratio = Fraction(share).limit_denominator(int(1 / FINEST_STEP))
         parts = math.lcm(parts, ratio.denominator)
@@ -33,6 +34,7 @@ def next_score(prizes: Array, value: float) -> float:
 
 
 def _sums(prizes: Array) -> Array:
+    """The sums of all subsets, in rising order."""
     sums = np.zeros(1)
     for prize in prizes:
         sums = np.concatenate([sums, sums + prize])

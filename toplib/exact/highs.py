@@ -32,8 +32,7 @@ class NoSolution(GaveUp):
 def new_highs(**options: Any) -> Any:
     """A silent solver."""
     highs = highspy.Highs()
-    options = {"output_flag": False, "parallel": "off", **options}
-    for name, value in options.items():
+    for name, value in {"output_flag": False, "parallel": "off", **options}.items():
         highs.setOptionValue(name, value)
     return highs
 
@@ -44,12 +43,12 @@ def check_time(run: Run) -> None:
         raise GaveUp("The time limit was reached before a proof.")
 
 
-def _set_limits(highs: Any, run: Run) -> None:
+def _set_limits(highs: highspy.Highs, run: Run) -> None:
     highs.setOptionValue("time_limit", highs.getRunTime() + run.remaining)
     highs.setOptionValue("threads", 1)
 
 
-def run_small_lp(highs: Any, run: Run, thread: Executor | None = None) -> None:
+def run_small_lp(highs: highspy.Highs, run: Run, thread: Executor | None = None) -> None:
     """Solve an LP that takes milliseconds. Try a cold start if a warm one fails.
 
     A `thread` that is kept for many solves saves starting one for each.
@@ -66,14 +65,14 @@ def run_small_lp(highs: Any, run: Run, thread: Executor | None = None) -> None:
     raise GaveUp("HiGHS could not solve a master problem.")
 
 
-def run_in_thread(highs: Any, run: Run, enough: threading.Event | None = None) -> bool:
+def run_in_thread(highs: highspy.Highs, run: Run, enough: threading.Event | None = None) -> bool:
     """Solve until done, `enough` is set or the run ends; return whether HiGHS came back.
 
     If it did not, it stops at its next callback, and `highs` must not be touched again.
     """
     enough = enough or threading.Event()
 
-    def interrupt(event: Any) -> None:
+    def interrupt(event: highspy.HighsCallbackEvent) -> None:
         if enough.is_set():
             event.interrupt()
 

@@ -13,15 +13,18 @@ VIOLATION = 1e-4
 @kernel
 def find_path(residual: Array, sink: int, toward: Array, queue: Array) -> bool:
     """Search back from the sink for node 0. `toward[v]` becomes v's next node, or -1 if unseen."""
-    for node in range(len(toward)):
-        toward[node] = -1
-    toward[sink], queue[0], size = sink, sink, 1
-    for k in range(len(toward)):
-        if k == size or toward[0] >= 0:
-            break
+    toward[:] = -1
+    toward[sink] = queue[0] = sink
+    done = 0
+    size = 1
+    while done < size and toward[0] < 0:
+        head = queue[done]
+        done += 1
         for node in range(len(toward)):
-            if toward[node] < 0 and residual[node, queue[k]] > 1e-9:
-                toward[node], queue[size], size = queue[k], node, size + 1
+            if toward[node] < 0 and residual[node, head] > 1e-9:
+                toward[node] = head
+                queue[size] = node
+                size += 1
     return toward[0] >= 0
 
 
@@ -33,9 +36,11 @@ def max_flow(residual: Array, sink: int, enough: float, toward: Array, queue: Ar
     """
     total = 0.0
     while total < enough and find_path(residual, sink, toward, queue):
-        amount, node = np.inf, 0
+        amount = np.inf
+        node = 0
         while node != sink:
-            amount, node = min(amount, residual[node, toward[node]]), toward[node]
+            amount = min(amount, residual[node, toward[node]])
+            node = toward[node]
         node = 0
         while node != sink:
             residual[node, toward[node]] -= amount
@@ -54,5 +59,6 @@ def starved_sets(capacity: Array, demand: Array) -> Iterator[tuple[Array, int]]:
         if node == 0 or enough <= 0 or covered[node]:
             continue
         if max_flow(capacity.copy(), node, enough, toward, queue) < enough:
-            covered |= toward >= 0
-            yield toward >= 0, node
+            inside = toward >= 0
+            covered |= inside
+            yield inside, node

@@ -1,6 +1,6 @@
 """Whole-number travel times, for the time-indexed model and the thesis's dynamic programme."""
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -26,19 +26,25 @@ def whole_times(network: Network, steps: int, rounding: str) -> Clock:
     Rounding "down" loses no route, so it gives bounds. Rounding "up" lets no false route in.
     An arc between customers always takes a tick, or a cycle would cost nothing.
     """
-    top, usable = network.instance, usable_arcs(network)
-    assert isinstance(top, TOP)
+    limit = cast(TOP, network.instance).limit
+    usable = usable_arcs(network)
     usable[0, -1] = False
-    times, inner = np.where(usable, network.travel, 0.0), usable.copy()
-    inner[0], inner[:, -1] = False, False
+    times = np.where(usable, network.travel, 0.0)
+    usable[0] = usable[:, -1] = False  # which leaves the arcs between customers
+
+    free = usable & (times == 0)
+    spare = int(free.any(axis=0).sum())  # the most free arcs that a route can have
     for unit in (1.0, 0.5):
-        free = inner & (times == 0)
-        spare = int(free.any(axis=0).sum())  # the most free arcs that a route can have
-        horizon = int(top.limit / unit) * (spare + 1) + spare
+        horizon = int(limit / unit) * (spare + 1) + spare
         if horizon <= MOST_EXACT_TICKS and not (times % unit).any():
-            return Clock((times / unit).astype(np.int64) * (spare + 1) + free, horizon, "none")
-    scaled = times / (top.limit * (1 + 1e-12)) * steps
-    ticks = (np.floor(scaled) if rounding == "down" else np.ceil(scaled)).astype(np.int64)
-    free = inner & (ticks == 0)
-    spare = int(free.any(axis=0).sum()) if rounding == "down" else 0
-    return Clock(ticks + free, steps + spare, rounding)
+            ticks = (times / unit).astype(np.int64) * (spare + 1)
+            ticks[free] = 1
+            return Clock(ticks, horizon, "none")
+
+    to_whole = np.floor if rounding == "down" else np.ceil
+    ticks = to_whole(times / (limit * (1 + 1e-12)) * steps).astype(np.int64)
+    free = usable & (ticks == 0)
+    ticks[free] = 1
+    if rounding == "down":  # spare ticks pay for the free arcs
+        steps += int(free.any(axis=0).sum())
+    return Clock(ticks, steps, rounding)

@@ -38,8 +38,9 @@ def build(top: TOP, run: Run, formulation: str | None = None, **options: Any) ->
         raise Unsupported(
             f"formulation {formulation!r} cannot honour {rule}; use formulation='scheduled'"
         )
-    for key in sorted(options.keys() - inspect.signature(builder).parameters.keys()):
-        raise ValueError(f"formulation {formulation!r} has no option {key!r}")
+    unknown = options.keys() - inspect.signature(builder).parameters
+    if unknown:
+        raise ValueError(f"formulation {formulation!r} has no option {min(unknown)!r}")
     return builder(top, run, **options)
 
 
@@ -78,11 +79,9 @@ def solve(
     require_size(top, "mip", MOST_POINTS)
     given = {"steps": steps, "round_times": round_times, "classes": classes}
     options = {key: value for key, value in given.items() if value is not None}
-    proof, message, rounding = (
-        Proof(Network.reachable(top)),
-        "The rounds ran out before a proof.",
-        "none",
-    )
+    proof = Proof(Network.reachable(top))
+    message = "The rounds ran out before a proof."
+    rounding = "none"
     formulation = formulation or _suitable(top, run)
     stats: dict[str, Any] = {"formulation": formulation}
     if validate.choice("incumbent", incumbent, (True, False)) and classes is None:
@@ -94,18 +93,22 @@ def solve(
     except GaveUp as reason:
         if isinstance(reason, NoSolution) and proof.value == -math.inf:
             names = ", ".join(map(top.mention, top.must_visit))
-            words = (
-                f"visit all the required stops in time: {names}"
-                if names
-                else "reach the end in time"
-            )
-            return Outcome([], None, stats, f"No routes can {words}.", failure="infeasible")
+            if names:
+                message = f"No routes can visit all the required stops in time: {names}."
+            else:
+                message = "No routes can reach the end in time."
+            return Outcome([], None, stats, message, failure="infeasible")
         message = str(reason)
     outcome = proof.outcome(stats, message)
     if formulation == "time_indexed":
         stats["rounding"] = rounding
-    if rounding != "none":
-        gives = "a bound" if rounding == "down" else "routes that fit, but no bound"
-        outcome.message = f"The model's times were rounded {rounding}, which gives {gives}."
-        outcome.bound, outcome.provable = outcome.bound if rounding == "down" else None, False
+    if rounding == "down":
+        outcome.message = "The model's times were rounded down, which gives a bound."
+        outcome.provable = False
+    elif rounding == "up":
+        outcome.message = (
+            "The model's times were rounded up, which gives routes that fit, but no bound."
+        )
+        outcome.provable = False
+        outcome.bound = None
     return outcome

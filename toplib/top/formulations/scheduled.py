@@ -5,10 +5,10 @@ import numpy as np
 from toplib.core.network import ROUNDING, Network
 from toplib.core.problems import TOP
 from toplib.core.validate import Array
-from toplib.exact.min_cut import starved_sets
 from toplib.exact.model import Model, total
 from toplib.exact.proof import usable_arcs
 from toplib.runtime.run import Run
+from toplib.top.formulations._connection import require_connection
 
 GRAIN = 1e-5  # of the day: times are rounded to it in the model's favour, for HiGHS's tolerances
 
@@ -21,7 +21,9 @@ def scheduled(top: TOP, run: Run) -> Model:
     no time. A route that fits only thanks to the rounding is cut off when it appears.
     """
     network = Network.reachable(top)
-    model, end, V = Model(network, run), network.n - 1, range(1, network.n - 1)
+    model = Model(network, run)
+    end = network.n - 1
+    V = range(1, end)
     usable = usable_arcs(network)
     usable &= network.earliest[:, None] + network.travel <= network.latest * (1 + ROUNDING)
     usable[0, end] = False
@@ -29,9 +31,11 @@ def scheduled(top: TOP, run: Run) -> Model:
     day = min(top.limit, max(longest, network.hours[-1, 0])) or 1.0
 
     def ticks(times: Array, rounding: np.ufunc) -> Array:
+        """Times in hundredths of the day."""
         return 100 * GRAIN * rounding(np.clip(times / day, 0, 1) / GRAIN)
 
-    t, first = ticks(network.travel, np.floor), ticks(network.earliest, np.floor)
+    t = ticks(network.travel, np.floor)
+    first = ticks(network.earliest, np.floor)
     last = np.maximum(ticks(network.latest, np.ceil), first) + 100 * GRAIN
     A = [(i, j) for i, j in np.argwhere(usable).tolist()]
     model.arcs = model.variables("x", {(i, j, 0): 0 for i, j in A})
@@ -43,21 +47,13 @@ def scheduled(top: TOP, run: Run) -> Model:
     model.require("leave", (total(x[a] for a in A if a[0] == v) == y[v] for v in V))
     leaving = total(x[a] for a in A if a[0] == 0)
     # Somebody must get to the end. Without windows, `solve` knows a way if there is one.
-    fewest = int(top.windows is not None and not network.fits([0, end]))
+    fewest = 0 if top.windows is None or network.fits([0, end]) else 1
     model.require("fleet", [fewest <= leaving <= top.vehicles])
     model.require("required", (y[v] >= 1 for v in network.to_nodes(top.must_visit)[1:-1]))
     big = last[:, None] + t - np.r_[first[:-1], 0]  # the least that switches a row off
-    model.require(
-        "clock",
-        (s[i] + t[i, j] - big[i, j] * (1 - x[i, j]) <= s[j] for i, j in A if big[i, j] > GRAIN),
-    )
+    for i, j in A:
+        if big[i, j] > GRAIN:
+            model.require("clock", [s[i] + t[i, j] - big[i, j] * (1 - x[i, j]) <= s[j]])
     model.require("day", [total(t[a] * x[a] for a in A if t[a]) <= last[end] * leaving])
-
-    def separate(values: Array) -> None:
-        flow = model.flow(values)[:-1, :-1]
-        for S, v in starved_sets(flow, flow.sum(axis=0)):
-            border = np.argwhere(usable[:-1, :-1] & np.outer(~S, S)).tolist()
-            model.require("connect", [total(x[i, j] for i, j in border) >= y[v]])
-
-    model.separate = separate
+    require_connection(model, "connect", usable, y)
     return model

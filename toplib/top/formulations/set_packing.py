@@ -19,8 +19,10 @@ def set_packing(top: TOP, run: Run, *, classes: Sequence[tuple[int, float]] | No
 
     `classes` lists (vehicles, time limit) pairs, as in Butt and Ryan; by default all have Tmax.
     """
-    fleet, network = _fleet(top, classes), Network.reachable(top)
-    model, routes = Model(network, run), dict[tuple[int, int], list[int]]()
+    fleet = _fleet(top, classes)
+    network = Network.reachable(top)
+    model = Model(network, run)
+    routes: dict[tuple[int, int], list[int]] = {}
     for k, (_, limit) in enumerate(fleet):
         listing = list_routes(network, limit + TOLERANCE, run)
         sets = None if listing.stopped_by else distinct_sets(listing, run, drop_dominated=False)
@@ -28,15 +30,17 @@ def set_packing(top: TOP, run: Run, *, classes: Sequence[tuple[int, float]] | No
             raise GaveUp(
                 "There are too many routes to list; method='bcp' generates them as needed."
             )
-        listed = enumerate(map(listing.route, sets))
-        routes |= {(k, r): route for r, route in listed if len(route) > 2}
+        for r, route in enumerate(map(listing.route, sets)):
+            if len(route) > 2:
+                routes[k, r] = route
 
     chosen = model.variables("route", {key: network.prizes[r].sum() for key, r in routes.items()})
-    visiting, of_class = defaultdict(list), defaultdict(list)
-    for key, route in routes.items():
-        of_class[key[0]].append(chosen[key])
-        for v in route[1:-1]:
-            visiting[v].append(chosen[key])
+    visiting = defaultdict(list)
+    of_class = defaultdict(list)
+    for (k, r), variable in chosen.items():
+        of_class[k].append(variable)
+        for v in routes[k, r][1:-1]:
+            visiting[v].append(variable)
     model.require("2-3", (total(visiting[v]) <= 1 for v in sorted(visiting)))
     model.require("2-4", (total(of_class[k]) <= fleet[k][0] for k in of_class))
     model.column_routes = list(routes.values())
@@ -54,6 +58,7 @@ def _fleet(top: TOP, classes: Sequence[tuple[int, float]] | None) -> list[tuple[
         )
         for count, limit in validate.array("classes", classes, (None, 2)).tolist()
     ]
-    if (size := sum(count for count, _ in fleet)) != top.vehicles:
+    size = sum(count for count, _ in fleet)
+    if size != top.vehicles:
         raise ValueError(f"the classes have {size} vehicles, but the instance has {top.vehicles}")
     return fleet

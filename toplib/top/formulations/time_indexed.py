@@ -1,7 +1,6 @@
 """Viana's extended model (2-39 to 2-46): a copy of each arc for each time of departure."""
 
 from collections import defaultdict
-from typing import Any
 
 import numpy as np
 
@@ -24,31 +23,37 @@ def time_indexed(top: TOP, run: Run, *, steps: int = STEPS, round_times: str = "
     Times that are not whole are rounded "down" or "up" on a clock of `steps` ticks.
     """
     network = Network.reachable(top)
-    rounding = validate.choice("round_times", round_times, ("down", "up"))
-    ticks, horizon, rounding = whole_times(network, validate.whole("steps", steps, 1), rounding)
-    model, end, usable = Model(network, run), network.n - 1, usable_arcs(network)
-    model.rounding = rounding
+    validate.choice("round_times", round_times, ("down", "up"))
+    steps = validate.whole("steps", steps, 1)
+    model = Model(network, run)
+    ticks, horizon, model.rounding = whole_times(network, steps, round_times)
+    end = network.n - 1
+    usable = usable_arcs(network)
 
     home = np.where(np.arange(network.n) == end, 0, horizon + 1)  # the fewest ticks to the end
     for _ in range(network.n):
         home = np.minimum(home, np.where(usable, ticks + home, horizon + 1).min(axis=1))
-    leaving: dict[tuple[int, int], list[Any]] = defaultdict(list)  # arcs by (node, time)
-    arriving: dict[tuple[int, int], list[Any]] = defaultdict(list)
-    states, count = [(0, 0)], 0
-    for i, time in states:
+
+    # A state is a node and a time. Find those that a route can pass, and the arcs between them.
+    states = [(0, 0)]
+    arcs = []
+    leaving = defaultdict(list)
+    arriving: dict[tuple[int, int], list[tuple[int, int, int]]] = defaultdict(list)
+    for i, time in states:  # which grows meanwhile
         check_time(run)
         for j in np.flatnonzero(usable[i] & (time + ticks[i] + home <= horizon)).tolist():
-            state, count = (j, time + int(ticks[i, j])), count + 1
+            state = (j, time + int(ticks[i, j]))
             if j != end and state not in arriving:
                 states.append(state)
-            leaving[i, time].append((i, j, time))
-            arriving[state].append((i, j, time))
-        if count > MOST_VARIABLES:
+            arc = (i, j, time)
+            arcs.append(arc)
+            leaving[i, time].append(arc)
+            arriving[state].append(arc)
+        if len(arcs) > MOST_VARIABLES:
             raise GaveUp(f"The model has over {MOST_VARIABLES:,} variables; try fewer steps.")
 
-    arcs = {arc: 0 for state in states for arc in leaving[state]}
     x = model.arcs = model.variables(
-        "x", arcs, high=lambda a: top.vehicles if a[:2] == (0, end) else 1
+        "x", dict.fromkeys(arcs, 0), high=lambda a: top.vehicles if a[:2] == (0, end) else 1
     )
     y = model.variables("y", {v: network.prizes[v] for v in range(1, end)})  # (2-39)
     into = defaultdict(list)

@@ -38,26 +38,31 @@ def neighbourhood_cut(network: Network, parents: Sequence[Routes], k: int) -> Ar
     With one parent, at most k of its arcs may go: a k-opt move. With two, the distances to both
     add up to little more than the distance between them: an ellipsoid with the parents as foci.
     """
-    points, weights = network.points, np.zeros((network.n, network.n), np.int8)
+    points = network.points  # a depot that is both ends has two nodes
+    weights = np.zeros((network.n, network.n), np.int8)
     for routes in parents:
         used = np.zeros(weights.shape, bool)
-        for i, j in itertools.chain(*(itertools.pairwise(r) for r in routes if len(r) > 2)):
-            used |= np.outer(points == points[i], points == points[j])
-        weights += (used | used.T) if network.instance.symmetric else used
+        for route in routes:
+            if len(route) > 2:
+                for i, j in itertools.pairwise(points[route]):
+                    used |= np.outer(points == i, points == j)
+        if network.instance.symmetric:
+            used |= used.T
+        weights += used
     row = ArcRow("neighbourhood", weights)
     row.low = min(row.coefficients(as_paths(routes, network.n - 1)).sum() for routes in parents) - k
     return row
 
 
-def _search_near(
+def _tree_near(
     network: Network, parents: Sequence[Routes], k: int, run: Run, settings: Settings
-) -> tuple[Proof, Tree, str]:
+) -> Tree:
+    """A tree that is confined to the parents' neighbourhood, and knows the better of them."""
     proof = Proof(network)
     for routes in parents:
         proof.offer(routes)
     cut = neighbourhood_cut(network, parents, k)
-    tree = Tree(proof, run, settings, [cut], list(itertools.chain(*parents)))
-    return proof, tree, tree.explore()
+    return Tree(proof, run, settings, [cut], list(itertools.chain(*parents)))
 
 
 def best_near(
@@ -65,18 +70,34 @@ def best_near(
 ) -> Result:
     """The best solution in the k-opt neighbourhood of one result, or in the ellipsoid of two.
 
-    `stats["complete"]` says whether the whole region was searched.
+    Args:
+        parents: One or more results for the same TOP, of at most 500 points.
+        k: With one parent, how many of its arcs may go. With two, how many fewer arcs the child
+            may share with both together than a parent does.
+        time_limit: In seconds. By default there is none.
+        **run: `stop`, a `threading.Event` that ends the search, and `progress`, a function that
+            is called with the share of the time that is used.
+
+    Returns:
+        A result that is no worse than any parent. Its `stats["complete"]` says whether the whole
+        region was searched.
+
+    Raises:
+        ValueError: If the parents are not for one TOP, or it is too large, or has time windows,
+            required stops or several starts.
     """
     top = parents[0].instance if len(parents) else None
     if not isinstance(top, TOP) or any(parent.instance != top for parent in parents):
         raise ValueError("the parents must be one or more results for the same TOP")
     require_size(top, "evolutionary", MOST_POINTS)
     require_rules(top, "evolutionary")
-    network, own = Network.reachable(top), Run(time_limit=time_limit, **run)
+    network = Network.reachable(top)
+    own = Run(time_limit=time_limit, **run)
     nodes = [[network.to_nodes(route) for route in parent.stops if route] for parent in parents]
-    proof, tree, message = _search_near(network, nodes, validate.whole("k", k), own, Settings())
+    tree = _tree_near(network, nodes, validate.whole("k", k), own, Settings())
+    message = tree.explore()
     stats = {"nodes": tree.nodes, "complete": not message}
-    routes = [network.to_points(route) for route in proof.routes]
+    routes = [network.to_points(route) for route in tree.proof.routes]
     return Result(top, routes, stats=stats, message=message, log=own.log, seconds=own.seconds)
 
 
@@ -91,11 +112,15 @@ def solve(top: TOP, run: Run, *, population: int = 6, k: int = 4, from_lp: bool 
             The rest comes from a few iterations of GRASP.
     """
     require_size(top, "evolutionary", MOST_POINTS)
-    size, k = validate.whole("population", population, 2), validate.whole("k", k)
-    network, rng = Network.reachable(top), np.random.default_rng(run.seed)
-    proof, members = Proof(network), list[tuple[float, Routes]]()
+    size = validate.whole("population", population, 2)
+    k = validate.whole("k", k)
+    network = Network.reachable(top)
+    rng = np.random.default_rng(run.seed)
+    proof = Proof(network)
+    members: list[tuple[float, Routes]] = []  # scores and routes, best first
 
     def admit(routes: Routes) -> None:
+        """Add a solution that is feasible and new. The worst may have to leave."""
         routes = sorted(route for route in routes if len(route) > 2)
         if proof.offer(routes) and all(routes != other for _, other in members):
             members.append((check(top, [network.to_points(route) for route in routes]), routes))
@@ -106,37 +131,45 @@ def solve(top: TOP, run: Run, *, population: int = 6, k: int = 4, from_lp: bool 
         own = run.subrun(seed=int(rng.integers(2**31)), iterations=3)
         return [network.to_nodes(stops(top, route)) for route in grasp.solve(top, own).routes]
 
+    def breed(parents: list[tuple[float, Routes]]) -> bool:
+        """Admit the best child near the parents if it beats them; return whether it does."""
+        tree = _tree_near(network, [routes for _, routes in parents], k, run.subrun(), QUICK)
+        tree.explore()
+        child = tree.proof
+        to_beat = parents[0][0]
+        if child.value <= to_beat or math.isclose(child.value, to_beat):
+            return False
+        admit(child.routes)
+        return True
+
     admit(newcomer())
-    root = Tree(
-        proof, run.subrun(share=0.3), Settings(cuts=(), most_iterations=200), [], proof.routes
-    )
+    settings = Settings(cuts=(), most_iterations=200)
+    root = Tree(proof, run.subrun(share=0.3), settings, [], proof.routes)
     if validate.choice("from_lp", from_lp, (True, False)):
         root.explore(most_nodes=1)
+    master = root.relaxation.last
     for number in range(1, size):
-        if number % 2 and root.relaxation.last is not None:
-            routes, weights = root.relaxation.last.support()
+        if number % 2 == 1 and master is not None:
+            routes, weights = master.support()
             admit(round_solution(network, routes, weights * rng.random(len(weights))))
         elif not run.over():
             admit(newcomer())
     admit(proof.routes)
 
-    stats, total = (
-        {"generations": 0, "crossover_gains": 0, "mutation_gains": 0},
-        run.budget(GENERATIONS),
-    )
+    total = run.budget(GENERATIONS)
+    generation = 0
+    gains = {"crossover_gains": 0, "mutation_gains": 0}
     while True:
         mean = float(np.mean([value for value, _ in members]))
-        run.record(stats["generations"], proof.value, mean=mean, bound=proof.bound)
-        if proof.closed or stats["generations"] >= total or run.over(stats["generations"] / total):
-            return proof.outcome(dict(stats))
-        stats["generations"] += 1
+        run.record(generation, proof.value, mean=mean, bound=proof.bound)
+        if proof.closed or generation >= total or run.over(generation / total):
+            return proof.outcome({"generations": generation, **gains})
+        generation += 1
         parents = [members[i] for i in sorted(rng.permutation(len(members))[:2])]
-        for gains, near in (("crossover_gains", parents), ("mutation_gains", parents[-1:])):
-            child = _search_near(network, [routes for _, routes in near], k, run.subrun(), QUICK)[0]
-            if child.value > near[0][0] and not math.isclose(child.value, near[0][0]):
-                stats[gains] += 1
-                admit(child.routes)
-                break
+        if breed(parents):
+            gains["crossover_gains"] += 1
+        elif breed(parents[-1:]):
+            gains["mutation_gains"] += 1
         else:  # stuck: bring in new material
             members.pop()
             admit(newcomer())

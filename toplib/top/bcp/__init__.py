@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
 
@@ -61,14 +60,14 @@ def _prove(top: TOP, run: Run, settings: Settings, incumbent: bool) -> Outcome:
     if incumbent:
         proof.search(run, effort=min(30 * proof.network.n, 1000))
         settings = settings._replace(search_effort=min(40 * proof.network.n, 3000))
-    spent = _merge_crowds(top, proof, run, settings, incumbent)
+    crowd_nodes = _merge_crowds(top, proof, run, settings, incumbent)
     tree = Tree(proof, run, settings, [], proof.routes)
-    tree.nodes = spent
+    tree.nodes = crowd_nodes
     message = tree.explore(run.iterations or math.inf)
-    stats: dict[str, Any] = {"nodes": tree.nodes, "root_bound": max(tree.root.bound, proof.value)}
-    if not message:
+    if not tree.waiting:  # every node is settled
         proof.tighten(proof.value)
-    return proof.outcome(stats | dict(tree.relaxation.counts), message)
+    stats = {"nodes": tree.nodes, "root_bound": max(tree.root.bound, proof.value)}
+    return proof.outcome({**stats, **tree.relaxation.counts}, message)
 
 
 def _merge_crowds(top: TOP, proof: Proof, run: Run, settings: Settings, incumbent: bool) -> int:
@@ -87,15 +86,18 @@ def _merge_crowds(top: TOP, proof: Proof, run: Run, settings: Settings, incumben
     return int(outcome.stats["nodes"])
 
 
-def _cuts_and_pricing(cuts: Any, pricing: str | None) -> tuple[tuple[str, ...], str]:
+def _cuts_and_pricing(cuts: object, pricing: str | None) -> tuple[tuple[str, ...], str]:
+    """The families of cuts and the pricing, with each one's default made to suit the other."""
     validate.choice("pricing", pricing, (None, "ng", "thesis"))
     if cuts is True:
         cuts = CUTS[:2] if pricing == "thesis" else _DEFAULT.cuts
     elif cuts is None or cuts is False or cuts == "none":
         cuts = ()
-    listed = cuts if isinstance(cuts, Iterable) and not isinstance(cuts, str) else [cuts]
-    families = tuple(validate.choice("a family of cuts", cut, CUTS) for cut in listed)
-    pricing = pricing or ("thesis" if "triangle" in families else "ng")
+    elif isinstance(cuts, str) or not isinstance(cuts, Iterable):
+        cuts = [cuts]
+    families = tuple(validate.choice("a family of cuts", cut, CUTS) for cut in cuts)
+    if pricing is None:
+        pricing = "thesis" if "triangle" in families else "ng"
     for family, needs in (("triangle", "thesis"), ("subset_row", "ng")):
         if family in families and pricing != needs:
             raise ValueError(f"{family} cuts need pricing={needs!r}, but this run uses {pricing!r}")

@@ -19,7 +19,8 @@ LAPS = 250  # a cycle that fits so often in Tmax takes almost no time
 def together(network: Network, limit: float) -> Array:
     """The pairs of customers that lie on a cycle of almost no time. Each node is with itself."""
     short = limit / LAPS
-    times = network.travel + np.diag(np.full(network.n, np.inf))
+    times = network.travel.copy()
+    np.fill_diagonal(times, np.inf)
     times[[0, -1]] = times[:, [0, -1]] = np.inf
     _take_short_cuts(times, np.flatnonzero(times.min(axis=1) < short))
     np.fill_diagonal(times, 0)

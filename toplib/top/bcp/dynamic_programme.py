@@ -20,7 +20,9 @@ def fill(gains: Array, ticks: Array, timed: Array, value: Array, before: Array) 
     `value` starts at -inf but for value[0, 0] = 0, and `before` receives each state's last node.
     `timed` lists, by time, penalties on arcs that leave at that time.
     """
-    horizon, n, first = len(value) - 1, len(gains), 0
+    horizon = len(value) - 1
+    n = len(gains)
+    first = 0  # timed[first:last] are the penalties of time t
     for t in range(horizon + 1):
         last = first
         while last < len(timed) and timed[last].time == t:
@@ -29,9 +31,11 @@ def fill(gains: Array, ticks: Array, timed: Array, value: Array, before: Array) 
         for i in range(n - 1):
             if value[t, i] > -np.inf:
                 for j in range(1, n):
-                    arrival, reached = t + ticks[i, j], value[t, i] + gains[i, j]
+                    arrival = t + ticks[i, j]
+                    reached = value[t, i] + gains[i, j]
                     if arrival <= horizon and reached > value[arrival, j]:
-                        value[arrival, j], before[arrival, j] = reached, i
+                        value[arrival, j] = reached
+                        before[arrival, j] = i
         for k in range(first, last):
             gains[timed[k].tail, timed[k].head] += timed[k].penalty
         first = last
@@ -63,17 +67,20 @@ class ThesisPricer:
         """Routes worth more than `threshold`, and a value that no route exceeds."""
         n = len(allowed)
         value = np.full((self.horizon + 1, n), -np.inf)
-        before, value[0, 0] = np.zeros(value.shape, np.int32), 0.0
+        value[0, 0] = 0.0
+        before = np.zeros(value.shape, np.int32)
         timed = np.array(sorted(prices.timed), TIMED).view(np.recarray)
         gains = np.where(allowed, prices.gains, -np.inf)
         fill(gains, self.ticks, timed, value, before)
         # The best way to finish from each customer gives a varied set of routes.
         in_time = np.arange(self.horizon + 1)[:, None] + self.ticks[:, -1] <= self.horizon
         finished = np.where(in_time, value + gains[:, -1], -np.inf)
-        best, routes = finished.max(axis=0), []
+        best = finished.max(axis=0)
+        routes = []
         for last in np.argsort(-best, kind="stable")[:30].tolist():
             if best[last] > threshold:
-                route, t = [n - 1, last], int(finished[:, last].argmax())
+                route = [n - 1, last]  # backwards
+                t = finished[:, last].argmax()
                 while route[-1] != 0:
                     route.append(int(before[t, route[-1]]))
                     t -= self.ticks[route[-1], route[-2]]

@@ -3,6 +3,8 @@
 A label is a path from the source. It remembers only the visits that lie in the neighbourhood of
 each node it passes, and may return to a customer that it has forgotten. The search from the end
 is the same search on the reversed network.
+
+Sets are the bits of one word: `a & ~b` is a without b, and `a &= a - ONE` drops a's lowest member.
 """
 
 from typing import Any, NamedTuple
@@ -15,10 +17,17 @@ from toplib.core.validate import Array
 from toplib.runtime.compiler import kernel
 from toplib.top.bcp.queue import Queue, postpone_first, push
 
-lowest_bit = (
-    (lambda x: (int(x) & -int(x)).bit_length() - 1) if config.DISABLE_JIT else trailing_zeros
-)
+if config.DISABLE_JIT:
+
+    def lowest_bit(bits: np.uint64) -> int:
+        """The place of the lowest bit that is set. Compiled, that is one instruction."""
+        return (int(bits) & -int(bits)).bit_length() - 1
+
+else:
+    lowest_bit = trailing_zeros
+
 Bits = np.uint64
+Record = Any  # a row of a structured array: a LABEL, a STATE or a JOIN
 ONE = Bits(1)
 DONE, PAUSED, FULL = range(3)
 TABLED = 9  # a memory's first bits, which index the table of a node's best values
@@ -93,21 +102,23 @@ def carry_memory(rules: Rules, memory: Bits, i: int, j: int) -> Bits:
 
 
 @kernel
-def extend(rules: Rules, label: Any, i: int, j: int, gain: float, new: Any) -> None:
-    """Give `new` the value and the state of a label at i that moves on to j."""
+def extend(rules: Rules, label: Record, j: int, gain: float, new: Record) -> None:
+    """Give `new` the value and the open cuts of a label that moves on to j."""
     odd = label.odd & rules.remembers[j]
     new.value = label.value + gain - penalty_of(rules, odd & rules.member[j])
     new.odd = odd ^ rules.member[j]
 
 
 @kernel
-def outdoes(rules: Rules, a: Any, b: Any) -> bool:
+def outdoes(rules: Rules, a: Record, b: Record) -> bool:
     """Whether label `a`, worth at least `b`, can go wherever `b` can at no loss, time aside."""
     if a.memory & ~b.memory:
         return False
-    lead, cuts = a.value - b.value, a.odd & ~b.odd
+    lead = a.value - b.value
+    cuts = a.odd & ~b.odd  # those that only `a` may yet have to pay for
     while cuts and lead >= 0:
-        lead, cuts = lead - rules.penalty[lowest_bit(cuts)], cuts & (cuts - ONE)
+        lead -= rules.penalty[lowest_bit(cuts)]
+        cuts &= cuts - ONE
     return lead >= 0
 
 
@@ -117,14 +128,17 @@ def raise_floor(floor: Array, tabled: Bits, memory: Bits, value: float) -> None:
     if memory <= tabled and value > floor[memory]:
         more = memory
         while more < tabled:
-            floor[more], more = max(floor[more], value), (more + ONE) | memory
+            floor[more] = max(floor[more], value)
+            more = (more + ONE) | memory  # the next superset of `memory`
         floor[tabled] = max(floor[tabled], value)
 
 
 @kernel
-def enter_front(rules: Rules, side: Side, j: int, new: Any) -> int:
+def enter_front(rules: Rules, side: Side, j: int, new: Record) -> int:
     """Put a label in the front. Returns the work, negated if the front outdoes the label."""
-    front, size, at = side.front[j], side.front_sizes[j], 0
+    front = side.front[j]
+    size = side.front_sizes[j]
+    at = 0
     while at < size and front[at].value >= new.value:
         if at + 1 == rules.width or outdoes(rules, front[at], new):
             return -1 - at
@@ -133,23 +147,32 @@ def enter_front(rules: Rules, side: Side, j: int, new: Any) -> int:
         kept = at
         for k in range(at, min(size, rules.width)):
             if not outdoes(rules, new, front[k]):
-                front[kept], kept = front[k], kept + 1
+                front[kept] = front[k]
+                kept += 1
         for k in range(kept, at, -1):
             front[k] = front[k - 1]
-        front[at].value, front[at].memory, front[at].odd = (
-            new.value + rules.blur,
-            new.memory,
-            new.odd,
-        )
+        front[at].value = new.value + rules.blur
+        front[at].memory = new.memory
+        front[at].odd = new.odd
         side.front_sizes[j] = kept + 1
     return 1 + 2 * size
 
 
 @kernel
+def _keep(side: Side, j: int, index: int, new: Record) -> None:
+    """Make `new`, the draft in place `index` of node j, its last label."""
+    new.ceiling = max(new.value, side.labels[j, index - 1].ceiling) if index else new.value
+    side.counts[j] = index + 1
+
+
+@kernel
 def admit(rules: Rules, side: Side, j: int) -> int:
     """Keep the draft in node j's next free place, unless a label outdoes it; return the work."""
-    index, floor, tabled = side.counts[j], side.floor[j], rules.tabled[j]
-    new, work = side.labels[j, index], 1
+    index = side.counts[j]
+    new = side.labels[j, index]
+    floor = side.floor[j]
+    tabled = rules.tabled[j]
+    work = 1
     if new.value <= floor[new.memory & tabled]:
         return work
     if rules.width == 1:
@@ -159,18 +182,20 @@ def admit(rules: Rules, side: Side, j: int) -> int:
         if work < 0:
             return -work
         raise_floor(floor, tabled, new.memory, new.value + rules.blur - penalty_of(rules, new.odd))
-    new.ceiling = max(new.value, side.labels[j, index - 1].ceiling) if index else new.value
-    side.counts[j] = index + 1
+    _keep(side, j, index, new)
     return work
 
 
 @kernel
 def thin_front(rules: Rules, side: Side, j: int, past: float) -> None:
     """Take out of node j's front what its floor has overtaken by the time `past`."""
-    front, kept = side.front[j], 0
-    for k in range(side.front_sizes[j] if past + side.rest[j] <= rules.limit else 0):
-        if front[k].value > side.floor[j, front[k].memory & rules.tabled[j]]:
-            front[kept], kept = front[k], kept + 1
+    front = side.front[j]
+    kept = 0
+    if past + side.rest[j] <= rules.limit:  # or else no label will come any more
+        for k in range(side.front_sizes[j]):
+            if front[k].value > side.floor[j, front[k].memory & rules.tabled[j]]:
+                front[kept] = front[k]
+                kept += 1
     side.front_sizes[j] = kept
 
 
@@ -195,17 +220,23 @@ def pull(rules: Rules, side: Side, i: int, j: int, other: Side, needed: float) -
 
     That is never if it would be too late, or if there is none yet; then the arc becomes idle.
     """
-    k, arc, gain = side.pulled[j, i], side.times[j, i], side.gains[j, i]
-    floor, tabled, labels, count = side.floor[j], rules.tabled[j], side.labels[i], side.counts[i]
-    least = floor[rules.bit[j, i] & tabled] - gain
-    while k + 16 < count and labels[k + 16].ceiling <= least:
+    k = side.pulled[j, i]
+    arc = side.times[j, i]
+    gain = side.gains[j, i]
+    floor = side.floor[j]
+    tabled = rules.tabled[j]
+    labels = side.labels[i]
+    count = side.counts[i]
+    least = floor[rules.bit[j, i] & tabled] - gain  # what a label must beat, whatever its memory
+    while k + 16 < count and labels[k + 16].ceiling <= least:  # skip the hopeless in strides
         k += 16
     if needed > -np.inf:
         needed -= penalty_of(rules, rules.member[j])  # both sides may have paid for j
     while k < count:
         label = labels[k]
         if label.value > least and not label.memory & rules.bit[i, j]:
-            time, value = label.time + arc, label.value + gain
+            time = label.time + arc
+            value = label.value + gain
             if value > floor[carry_memory(rules, label.memory, i, j) & tabled] and (
                 needed == -np.inf
                 or value + completion(other, j, rules.limit - time, rules.limit) >= needed
@@ -213,7 +244,8 @@ def pull(rules: Rules, side: Side, i: int, j: int, other: Side, needed: float) -
                 side.pulled[j, i] = k
                 return time if time + side.rest[j] <= rules.limit else np.inf
         k += 1
-    side.pulled[j, i], side.idle[i, side.idle_counts[i]] = k, j
+    side.pulled[j, i] = k
+    side.idle[i, side.idle_counts[i]] = j
     side.idle_counts[i] += 1
     return np.inf
 
@@ -221,7 +253,8 @@ def pull(rules: Rules, side: Side, i: int, j: int, other: Side, needed: float) -
 @kernel
 def wake(rules: Rules, side: Side, i: int, other: Side, needed: float) -> None:
     """Offer node i's new label to its idle arcs."""
-    count, side.idle_counts[i] = side.idle_counts[i], 0
+    count = side.idle_counts[i]
+    side.idle_counts[i] = 0  # `pull` puts back those that stay idle
     for k in range(count):
         j = side.idle[i, k]
         time = pull(rules, side, i, j, other, needed)
@@ -238,29 +271,37 @@ def spread(
     Labels that the `other` side shows cannot end at a value of `needed` are dropped. The fronts
     are thinned after each `step` of time.
     """
-    queue, ends = side.queue, len(side.counts) - 1
-    for source in (0, ends):
+    queue = side.queue
+    end = len(side.counts) - 1
+    for source in (0, end):
         if side.clock[0] == 0 and side.counts[source]:
             wake(rules, side, source, other, needed)
     while queue.times[1] <= horizon:
-        time, i, j = queue.times[1], queue.arcs[1] >> 16, queue.arcs[1] & 0xFFFF
-        if side.counts[j] == side.labels.shape[1]:
+        time = queue.times[1]
+        i, j = queue.arcs[1] >> 16, queue.arcs[1] & 0xFFFF
+        count = side.counts[j]
+        if count == side.labels.shape[1]:
             return FULL
         if work < 0:
             return PAUSED
         if time > side.clock[0] + step:
             side.clock[0] = time
-            for v in range(1, ends):
+            for v in range(1, end):
                 thin_front(rules, side, v, time)
-        k, count = side.pulled[j, i], side.counts[j]
+        k = side.pulled[j, i]
+        label = side.labels[i, k]
         new = side.labels[j, count]
-        extend(rules, side.labels[i, k], i, j, side.gains[j, i], new)
-        new.memory = carry_memory(rules, side.labels[i, k].memory, i, j)
-        new.time, new.parent, new.previous, side.pulled[j, i] = time, k, i, k + 1
+        extend(rules, label, j, side.gains[j, i], new)
+        new.memory = carry_memory(rules, label.memory, i, j)
+        new.time = time
+        new.parent = k
+        new.previous = i
+        side.pulled[j, i] = k + 1
         work -= 30 + admit(rules, side, j)
         postpone_first(queue, pull(rules, side, i, j, other, needed))
-        if side.counts[j] > count:
-            side.made[0], work = side.made[0] + 1, work - side.idle_counts[j]
+        if side.counts[j] > count:  # it was admitted
+            work -= side.idle_counts[j]
+            side.made[0] += 1
             side.made[side.made[0]] = j
             wake(rules, side, j, other, needed)
     side.clock[0] = horizon
@@ -270,53 +311,58 @@ def spread(
 @kernel
 def revalue(rules: Rules, side: Side) -> None:
     """Keep a side's paths, but work out their labels again from new rules and gains."""
-    for j in range(1, len(side.counts) - 1):
-        side.counts[j] = 0
+    side.counts[1:-1] = 0
     for at in range(1, side.made[0] + 1):
         j = side.made[at]
         index = side.counts[j]
         new = side.labels[j, index]
         i = new.previous
-        extend(rules, side.labels[i, new.parent], i, j, side.gains[j, i], new)
-        new.ceiling = max(new.value, side.labels[j, index - 1].ceiling) if index else new.value
-        side.counts[j] = index + 1
+        extend(rules, side.labels[i, new.parent], j, side.gains[j, i], new)
+        _keep(side, j, index, new)
 
 
 @kernel
 def tabulate(side: Side, limit: float) -> None:
     """Fill `side.last`."""
     for j in range(len(side.counts)):
-        for bucket in range(BUCKETS):
-            side.last[j, bucket] = -1
+        last = side.last[j]
+        last[:] = -1
         for k in range(side.counts[j]):
-            side.last[j, min(int(side.labels[j, k].time / limit * BUCKETS), BUCKETS - 1)] = k
+            last[min(int(side.labels[j, k].time / limit * BUCKETS), BUCKETS - 1)] = k
         for bucket in range(1, BUCKETS):
-            side.last[j, bucket] = max(side.last[j, bucket], side.last[j, bucket - 1])
+            last[bucket] = max(last[bucket], last[bucket - 1])
 
 
 @kernel
-def join(rules: Rules, ahead: Side, back: Side, end: int, i: int, j: int, best: Any) -> None:
+def join(rules: Rules, ahead: Side, back: Side, end: int, i: int, j: int, best: Record) -> None:
     """Improve `best` with routes that cross the middle on the arc (i, j), or end with it.
 
     `end` is the node at which the `back` side starts.
     """
-    arc, gain, final = ahead.times[j, i], ahead.gains[j, i], j == len(ahead.counts) - 1
+    arc = ahead.times[j, i]
+    gain = ahead.gains[j, i]
+    final = j == len(ahead.counts) - 1
     there = end if final else j
     for k in range(0 if final else ahead.pulled[j, i], ahead.counts[i]):
         label = ahead.labels[i, k]
-        value, left = label.value + gain, rules.limit - label.time - arc
+        value = label.value + gain
+        left = rules.limit - label.time - arc
         b = last_within(back, there, left, rules.limit)
         if b < 0 or value + back.labels[there, b].ceiling <= best.value:
             continue
         if label.memory & rules.bit[i, j]:
             continue
-        memory, odd = carry_memory(rules, label.memory, i, j), label.odd & rules.remembers[j]
+        memory = carry_memory(rules, label.memory, i, j)
+        odd = label.odd & rules.remembers[j]
         while b >= 0 and value + back.labels[there, b].ceiling > best.value:
             tail = back.labels[there, b]
             if value + tail.value > best.value and tail.time <= left and not memory & tail.memory:
                 whole = value + tail.value - penalty_of(rules, odd & tail.odd)
                 if whole > best.value:
-                    best.value, best.label, best.node, best.other = whole, k, there, b
+                    best.value = whole
+                    best.label = k
+                    best.node = there
+                    best.other = b
             b -= 1
 
 
@@ -341,9 +387,11 @@ def join_all(
 def drop_arcs(ahead: Side, back: Side, limit: float, needed: float, i: int, allowed: Array) -> None:
     """Forbid each arc out of i that is on no route worth `needed`. The sides must be complete."""
     for j in range(1, len(allowed)):
-        useful, k = False, 0
-        while allowed[i, j] and k < ahead.counts[i] and not useful:
-            label, k = ahead.labels[i, k], k + 1
-            rest = completion(back, j, limit - label.time - ahead.times[j, i], limit)
-            useful = label.value + ahead.gains[j, i] + rest >= needed
-        allowed[i, j] = useful
+        if allowed[i, j]:
+            for k in range(ahead.counts[i]):
+                label = ahead.labels[i, k]
+                rest = completion(back, j, limit - label.time - ahead.times[j, i], limit)
+                if label.value + ahead.gains[j, i] + rest >= needed:
+                    break
+            else:
+                allowed[i, j] = False

@@ -24,7 +24,9 @@ class Master:
     def __init__(
         self, network: Network, rows: list[Row], forced: Collection[int], refunds: bool = False
     ) -> None:
-        self.network, self.rows, self.end = network, rows, network.n - 1
+        self.network = network
+        self.rows = rows
+        self.end = network.n - 1
         self.scale = float(network.prizes.max()) or 1.0  # HiGHS's tolerances are absolute
         self.low = np.array([-np.inf] * self.end + [row.low for row in rows])
         self.high = np.array(
@@ -35,26 +37,37 @@ class Master:
             presolve="off", simplex_strategy=PRIMAL_SIMPLEX, dual_feasibility_tolerance=1e-9
         )
         self._thread = ThreadPoolExecutor(1)  # it ends when this master is dropped
-        none = np.zeros(0, np.int32)
-        self.highs.addRows(len(self.low), self.low, self.high, 0, none, none, np.zeros(0))
+        self.highs.addRows(len(self.low), self.low, self.high, 0, [], [], [])
         # Artificial columns meet the lower bounds at a high cost, so the LP is always feasible.
         unit = np.eye(len(self.low))
-        self.artificials, self.fine = int((self.low > 0).sum()), float(network.prizes.sum())
-        self._add_columns(np.full(self.artificials, -self.fine), unit[self.low > 0])
+        artificials = unit[self.low > 0]
+        self.artificials = len(artificials)
+        self.fine = float(network.prizes.sum())
+        self._add_columns(np.full(self.artificials, -self.fine), artificials)
         if refunds:
             self._add_columns(-network.prizes[1:-1], -unit[1 : self.end])
         self.first_route = self.highs.getNumCol()
         self.routes: Routes = []
         self._known: set[tuple[int, ...]] = set()
-        self.value, self.duals, self.weights = 0.0, np.zeros(len(self.low)), np.zeros(0)
+        self.value = 0.0
+        self.duals = np.zeros(len(self.low))
+        self.weights = np.zeros(0)
         self.add([[0, self.end]])
 
     def _add_columns(self, profits: Array, columns: Array) -> None:
-        count, (which, rows) = len(profits), np.nonzero(columns)
-        starts = np.searchsorted(which, np.arange(count)).astype(np.int32)
-        bounds = np.zeros(count), np.full(count, np.inf)
-        entries = len(rows), starts, rows.astype(np.int32), columns[which, rows]
-        self.highs.addCols(count, -profits / self.scale, *bounds, *entries)
+        """Hand columns, one in each row of `columns`, to HiGHS in its sparse form. It minimises."""
+        count = len(profits)
+        which, rows = np.nonzero(columns)
+        self.highs.addCols(
+            count,
+            -profits / self.scale,
+            np.zeros(count),
+            np.full(count, np.inf),
+            len(rows),
+            np.searchsorted(which, np.arange(count)).astype(np.int32),  # where each column starts
+            rows.astype(np.int32),
+            columns[which, rows],
+        )
 
     def add(self, routes: Routes, improving: bool = False) -> int:
         """Add routes that are new and, if asked, have a positive reduced profit; count them."""
@@ -66,7 +79,8 @@ class Master:
         np.add.at(visits, (np.arange(len(paths))[:, None], paths), 1)
         columns = np.column_stack([visits[:, :-1], *(row.coefficients(paths) for row in self.rows)])
         profits = visits @ self.network.prizes
-        wanted = profits - columns @ self.duals > (1e-8 * self.scale if improving else -np.inf)
+        least = 1e-8 * self.scale if improving else -np.inf
+        wanted = profits - columns @ self.duals > least
         self._add_columns(profits[wanted], columns[wanted])
         added = [routes[k] for k in np.flatnonzero(wanted)]
         self.routes += added
@@ -77,10 +91,13 @@ class Master:
         """Set `value`, `duals`, `weights`, `losses` (reduced costs) and `shortfall`."""
         run_small_lp(self.highs, run, self._thread)
         solution = self.highs.getSolution()
-        values, duals = np.array(solution.col_value), -self.scale * np.array(solution.row_dual)
         self.value = -self.scale * self.highs.getObjectiveValue()
-        self.duals = np.where(np.isfinite(np.where(duals > 0, self.high, self.low)), duals, 0.0)
-        self.weights, self.shortfall = values[self.first_route :], values[: self.artificials].sum()
+        duals = -self.scale * np.array(solution.row_dual)
+        sides = np.where(duals > 0, self.high, self.low)
+        self.duals = np.where(np.isfinite(sides), duals, 0.0)  # a wrong sign is only noise
+        values = np.array(solution.col_value)
+        self.weights = values[self.first_route :]
+        self.shortfall = values[: self.artificials].sum()
         self.losses = np.array(solution.col_dual)[self.first_route :]
 
     def raise_fine(self) -> None:
@@ -111,7 +128,8 @@ class Master:
     def flow(self) -> Array:
         """The LP solution on the arcs, without that of unused vehicles."""
         routes, weights = self.support()
-        paths, flow = as_paths(routes, self.end), np.zeros((self.end + 1, self.end + 1))
+        paths = as_paths(routes, self.end)
+        flow = np.zeros(self.network.travel.shape)
         np.add.at(flow, (paths[:, :-1], paths[:, 1:]), weights[:, None])
         flow[[0, -1], -1] = 0
         return flow

@@ -1,6 +1,7 @@
 """Pricing by bidirectional labelling, with neighbourhoods that grow where cycles appear."""
 
 import itertools
+from typing import cast
 
 import numpy as np
 
@@ -19,12 +20,15 @@ SPARSE_ARCS = 10  # the short arcs are this many out of each node and into it
 FIRST_ROOM = 4099  # labels at a node; rows of 4096 would compete for the same lines of the cache
 MOST_LABELS = 4_000_000  # room for one side, at 76 bytes a label
 LEVELS = ((1, 0.15), (1, 0.12), (32, 0.02), (2**31, 0))  # `Rules.width`, and blur in mean gains
-REUSE, EXACT = -1, len(LEVELS) - 1
-LONGEST_CYCLE, MOST_NEIGHBOURS = 8, 12  # longer memories cost more labels than they are worth
+REUSE = -1
+EXACT = len(LEVELS) - 1
+LONGEST_CYCLE = 8  # that is forbidden
+MOST_NEIGHBOURS = 12  # longer memories cost more labels than they are worth
 WORK = 3_000_000  # between looks at the clock
-CHEAP, HEAVY = 8, 30  # batches of that work in one exact pricing
+CHEAP = 8  # batches of that work in one exact pricing
+HEAVY = 30
 THINNINGS = 120  # of the fronts, in Tmax
-COLUMNS = 40
+COLUMNS = 40  # from one pricing
 
 
 class OutOfRoom(GaveUp):
@@ -39,10 +43,12 @@ class NgPricer:
     """
 
     def __init__(self, network: Network) -> None:
-        top, n = network.instance, network.n
-        assert isinstance(top, TOP)
-        self.network, self.limit, self.room = network, top.limit * (1 + ROUNDING), FIRST_ROOM
-        self.neighbours, self.bit = np.zeros((n, 64), np.uint16), np.zeros((n, n), np.uint64)
+        n = network.n
+        self.network = network
+        self.limit = cast(TOP, network.instance).limit * (1 + ROUNDING)
+        self.room = FIRST_ROOM
+        self.neighbours = np.zeros((n, 64), np.uint16)
+        self.bit = np.zeros((n, n), np.uint64)
         apart = np.minimum(network.travel, network.travel.T)
         self._together = _crowds.together(network, self.limit)
         close = self._together | (apart < self.limit / 500)  # or cycles cost nothing
@@ -51,23 +57,31 @@ class NgPricer:
             for rank, v in enumerate(others):
                 if rank < NEIGHBOURS or close[i, v]:
                     self._remember(i, v)
-        self._flip = np.ix_(*[np.r_[n - 1, 1 : n - 1, 0]] * 2)
+        swapped = np.r_[n - 1, 1 : n - 1, 0]
+        self._swap_ends = np.ix_(swapped, swapped)
         self._stores: dict[tuple[bool, bool], list[Array]] = {}
         self._kept: list[lab.Side] = []  # the sides of the last thorough labelling
         self._batches = self._exact_batches = 0  # of `WORK`: so far, and in the last exact pricing
 
-    def _remember(self, i: int, v: int) -> bool:
+    def _mirror(self, matrix: Array) -> Array:
+        """A matrix of arcs as a route from the end to the start sees it."""
+        return matrix[self._swap_ends].T
+
+    def _remember(self, i: int, v: int) -> int:
+        """Put v in i's neighbourhood if it is new and there is room; count the addition."""
         size = np.count_nonzero(self.bit[i])
         if self.bit[i, v] or size == 64:
-            return False
-        self.neighbours[i, size], self.bit[i, v] = v, 1 << int(size)
-        return True
+            return 0
+        self.neighbours[i, size] = v
+        self.bit[i, v] = 1 << int(size)
+        return 1
 
     def forbid_cycles(self, routes: Routes) -> int:
         """Let the nodes inside each short cycle remember its ends; count the additions."""
         added = 0
         for v, cycle in itertools.chain(*map(_cycles, routes)):
-            sizes = np.count_nonzero(self.bit[[u for u in cycle if not self.bit[u, v]]], axis=1)
+            forgetful = [u for u in cycle if not self.bit[u, v]]
+            sizes = np.count_nonzero(self.bit[forgetful], axis=1)
             if len(cycle) <= LONGEST_CYCLE and (sizes < MOST_NEIGHBOURS).all():
                 added += sum(self._remember(u, v) for u in cycle)
         if added:
@@ -94,19 +108,24 @@ class NgPricer:
         self, prices: Prices, allowed: Array, threshold: float, level: int, run: Run
     ) -> tuple[Routes, float]:
         """Routes worth more than `threshold`, and the best value; exact on the last level."""
-        rules, thorough = self._rules(prices, max(level, 0)), level >= 2
+        rules = self._rules(prices, max(level, 0))
+        thorough = level >= 2
         arcs = allowed if thorough else self._short_arcs(prices, allowed)
         if level == REUSE:
             if len(self._kept) == 1:  # its paths are driven in both directions
-                allowed = allowed & allowed[self._flip].T
+                allowed = allowed & self._mirror(allowed)
             gains = np.where(allowed, prices.gains, -np.inf)
             for side, own in zip(self._kept, (gains.T, gains)):
                 side.gains[:] = own
                 lab.revalue(rules, side)
             return self._join(rules, self._kept, arcs, threshold, run)
-        matrices = (self.network.travel, prices.gains, arcs)
-        mirrored = all(np.array_equal(m[self._flip].T[:-1, 1:], m[:-1, 1:]) for m in matrices)
-        before, self._kept = self._batches, [] if thorough else self._kept
+        mirrored = all(
+            np.array_equal(self._mirror(matrix)[:-1, 1:], matrix[:-1, 1:])
+            for matrix in (self.network.travel, prices.gains, arcs)
+        )
+        before = self._batches
+        if thorough:
+            self._kept = []  # their stores are about to be overwritten
         try:
             sides = self._halves(rules, prices, arcs, run, 1 if mirrored else 2, thorough)
         finally:
@@ -120,25 +139,27 @@ class NgPricer:
         self, rules: lab.Rules, sides: list[lab.Side], allowed: Array, threshold: float, run: Run
     ) -> tuple[Routes, float]:
         """The best routes of a path from each side. A single side serves as its own mirror."""
-        ahead, back, n, mirrored = sides[0], sides[-1], self.network.n, len(sides) == 1
-        best = np.zeros(n - 1, lab.JOIN).view(np.recarray)
-        best.value, best.label, node = threshold, -1, 0
-        while node < n - 1:
+        ahead, back = sides[0], sides[-1]
+        end = self.network.n - 1
+        source = 0 if ahead is back else end  # of the back side
+        best = np.zeros(end, lab.JOIN).view(np.recarray)
+        best["value"] = threshold
+        node = 0
+        while node < end:
             check_time(run)
-            node = lab.join_all(
-                rules, ahead, back, 0 if mirrored else n - 1, allowed, best, node, WORK
-            )
-        found = best.view(np.ndarray).tolist()
-        chosen = sorted((i for i in range(n - 1) if found[i][1] >= 0), key=lambda i: -found[i][0])
-        routes = [
-            [0, *_trail(ahead, i, found[i][1])[::-1], *_trail(back, *found[i][2:]), n - 1]
-            for i in chosen[:COLUMNS]
-        ]
+            node = lab.join_all(rules, ahead, back, source, allowed, best, node, WORK)
+        joins = best.tolist()
+        routes = []
+        for i in np.argsort(-best["value"], kind="stable")[:COLUMNS].tolist():
+            value, label, j, other = joins[i]
+            if value > threshold:
+                routes.append([0, *_trail(ahead, i, label)[::-1], *_trail(back, j, other), end])
         return routes, float(best["value"].max())
 
     def useful_arcs(self, prices: Prices, allowed: Array, needed: float, run: Run) -> Array:
         """Reduced-cost fixing: the allowed arcs that lie on some route worth at least `needed`."""
-        rules, before = self._rules(prices, EXACT), self._batches
+        rules = self._rules(prices, EXACT)
+        before = self._batches
         try:
             ahead, back = self._halves(rules, prices, allowed, run, 2, keep=False)
         except OutOfRoom:
@@ -154,13 +175,14 @@ class NgPricer:
         return useful
 
     def _short_arcs(self, prices: Prices, allowed: Array) -> Array:
+        """The allowed arcs at either end, and those to and from the nearest customers of worth."""
         times = np.where(allowed, self.network.travel, np.inf)
         worthwhile = np.diag(prices.gains) > 1e-11 * self.network.prizes.max()
         rank = min(SPARSE_ARCS, len(times) - 1)
         out = np.partition(np.where(worthwhile, times, np.inf), rank, axis=1)[:, rank, None]
         into = np.partition(np.where(worthwhile[:, None], times, np.inf), rank, axis=0)[rank]
         short = (times <= out) | (times <= into)
-        short[0], short[:, -1] = True, True
+        short[0] = short[:, -1] = True
         return allowed & short
 
     def _rules(self, prices: Prices, level: int) -> lab.Rules:
@@ -171,6 +193,7 @@ class NgPricer:
             remembers[row.memory] |= np.uint64(1 << k)
             penalty[k] = dual
         width, blur = LEVELS[level]
+        tabled = np.uint64(2**lab.TABLED - 1 if level else 0)  # level 0 compares no memories
         return lab.Rules(
             self.neighbours,
             self.bit,
@@ -180,7 +203,7 @@ class NgPricer:
             self.limit,
             width,
             blur * np.diag(prices.gains).clip(0).mean(),
-            np.bitwise_or.reduce(self.bit, axis=1) & np.uint64(2**lab.TABLED - 1 if level else 0),
+            np.bitwise_or.reduce(self.bit, axis=1) & tabled,
         )
 
     def _halves(
@@ -188,12 +211,14 @@ class NgPricer:
     ) -> list[lab.Side]:
         """The labels up to half of Tmax from the start and, if `count` is 2, from the end."""
         while True:
-            sides = [self._new_side(prices, allowed, bool(k), keep) for k in range(count)]
+            sides = [self._new_side(prices, allowed, k == 1, keep) for k in range(count)]
             if all(self._spread(rules, s, self.limit / 2, s, -np.inf, run) for s in sides):
                 return sides
-            if self.room >= (most := min(MOST_LABELS // self.network.n, 100_000)):
+            most = min(MOST_LABELS // self.network.n, 100_000)
+            if self.room >= most:
                 raise OutOfRoom(f"Pricing ran out of room for its labels: {self._cause()}.")
-            self.room, self._stores = min(4 * self.room, most), {}
+            self.room = min(4 * self.room, most)
+            self._stores = {}
 
     def _cause(self) -> str:
         """Why there are so many labels."""
@@ -204,18 +229,23 @@ class NgPricer:
 
     def _new_side(self, prices: Prices, allowed: Array, backward: bool, keep: bool) -> lab.Side:
         """A side with one label. Those to `keep` have stores that the others do not overwrite."""
-        network, n = self.network, self.network.n
+        network = self.network
+        n = network.n
         if (backward, keep) not in self._stores:
             kinds = (lab.LABEL, lab.STATE, np.int32)
             self._stores[backward, keep] = [np.empty((n, self.room), kind) for kind in kinds]
         labels, front, made = self._stores[backward, keep]
         times, gains, arcs = (
-            np.array(m if backward else m.T, order="C")
-            for m in (network.travel, prices.gains, allowed)
+            np.array(matrix if backward else matrix.T, order="C")
+            for matrix in (network.travel, prices.gains, allowed)
         )
-        arcs = arcs.T & (np.arange(n) % (n - 1) > 0)  # by tail, to customers
-        source, (counts, front_sizes) = n - 1 if backward else 0, np.zeros((2, n), np.int64)
-        labels[source, 0], counts[source], made[0, 0] = (0, 0, 0, 0, 0, -1, 0), 1, 0
+        arcs[[0, -1]] = False  # labels are made only at customers
+        arcs = arcs.T  # by tail
+        source = n - 1 if backward else 0
+        labels[source, 0] = (0, 0, 0, 0, 0, -1, 0)  # the empty path, which has no parent
+        counts, front_sizes = np.zeros((2, n), np.int64)
+        counts[source] = 1
+        made[0, 0] = 0
         return lab.Side(
             times,
             gains,
@@ -245,7 +275,8 @@ class NgPricer:
         most_batches: float = np.inf,
     ) -> bool:
         """Label up to `horizon`; False if the room or the batches run out."""
-        step, status = self.limit / THINNINGS, lab.PAUSED
+        step = self.limit / THINNINGS
+        status = lab.PAUSED
         while status == lab.PAUSED and self._batches < most_batches:
             check_time(run)
             status = lab.spread(rules, side, horizon, step, other, needed, WORK)
@@ -256,18 +287,22 @@ class NgPricer:
 
 def _trail(side: lab.Side, node: int, index: int) -> list[int]:
     """The customers of a label's path, from its own node back to the source."""
-    labels, nodes = side.labels.view(np.ndarray), []
-    while (link := labels.item(node, index))[5] >= 0:
+    labels = side.labels.view(np.ndarray)  # whose items are quicker to read
+    nodes: list[int] = []
+    while True:
+        parent, previous = labels.item(node, index)[-2:]
+        if parent < 0:
+            return nodes
         nodes.append(node)
-        index, node = link[5:7]
-    return nodes
+        node, index = previous, parent
 
 
 def _cycles(route: list[int]) -> list[tuple[int, list[int]]]:
     """Each customer that a route returns to, with the nodes in between."""
     if len(set(route)) == len(route):
         return []
-    seen, cycles = dict[int, int](), []
+    seen: dict[int, int] = {}
+    cycles = []
     for position, node in enumerate(route):
         if node in seen:
             cycles.append((node, route[seen[node] + 1 : position]))

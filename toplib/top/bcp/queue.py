@@ -9,7 +9,10 @@ from toplib.runtime.compiler import kernel
 
 
 class Queue(NamedTuple):
-    """Place 1 is the earliest, and places 2k and 2k + 1 follow place k. Empty ones are infinite."""
+    """Place 1 is the earliest, and places 2k and 2k + 1 follow place k. Empty ones are infinite.
+
+    Places are unsigned, which spares numba its test for negative indices.
+    """
 
     times: Array
     arcs: Array  # tail × 2**16 + head; place 0 holds the size
@@ -30,23 +33,30 @@ def push(queue: Queue, time: float, i: int, j: int) -> None:
         above = np.uint32(at >> 1)
         if times[above] <= time:
             break
-        times[at], arcs[at], at = times[above], arcs[above], above
-    times[at], arcs[at] = time, i << 16 | j
+        times[at], arcs[at] = times[above], arcs[above]
+        at = above
+    times[at] = time
+    arcs[at] = i << 16 | j
 
 
 @kernel
 def postpone_first(queue: Queue, time: float) -> None:
     """Give the first arc a later time, or take it out if that is infinite."""
     times, arcs = queue
-    arc, size, at = arcs[1], arcs[0], np.uint32(1)
-    if time == np.inf:
+    size = arcs[0]
+    arc = arcs[1]
+    at = np.uint32(1)
+    if time == np.inf:  # the last arc takes its place
         time, arc = times[size], arcs[size]
-        times[size], arcs[0] = np.inf, size - 1
+        times[size] = np.inf
+        arcs[0] = size - 1
         if size == 1:
             return
     while 2 * at <= size:
+        # The earlier child. Adding the comparison spares a branch that is a toss-up to predict.
         below = np.uint32(2 * at + (times[2 * at + 1] < times[2 * at]))
         if times[below] >= time:
             break
-        times[at], arcs[at], at = times[below], arcs[below], below
+        times[at], arcs[at] = times[below], arcs[below]
+        at = below
     times[at], arcs[at] = time, arc

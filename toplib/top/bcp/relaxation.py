@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -21,8 +21,10 @@ from toplib.top.bcp.ng_pricer import EXACT, NgPricer, OutOfRoom
 from toplib.top.bcp.rounding import round_solution
 from toplib.top.bcp.rows import ArcRow, Row, as_paths
 
-KEPT_COLUMNS, MOST_COLUMNS = 600, 2500
-CUTS_A_ROUND, MOST_SUBSET_ROWS = 16, 64
+KEPT_COLUMNS = 600  # from one LP to the next
+MOST_COLUMNS = 2500
+CUTS_A_ROUND = 16
+MOST_SUBSET_ROWS = 64  # a label has a bit for each
 TAIL = 0.3  # column generation stops when it could gain at most this share of the gap
 BOUND_EVERY = 60  # iterations between exact pricings at the root, which give early bounds
 FIRST_SEARCH = 150  # iterations before better routes are sought, and again at each doubling
@@ -62,11 +64,15 @@ class Relaxation:
     """Solves nodes. `node.bound` is valid at every moment, so it may be interrupted anywhere."""
 
     def __init__(self, proof: Proof, run: Run, settings: Settings) -> None:
-        self.proof, self.network, self.run, self.settings = proof, proof.network, run, settings
-        thesis = settings.pricing == "thesis"
-        self.pricer = (
-            ThesisPricer(self.network, settings.steps) if thesis else NgPricer(self.network)
-        )
+        self.proof = proof
+        self.network = proof.network
+        self.run = run
+        self.settings = settings
+        self.pricer: ThesisPricer | NgPricer
+        if settings.pricing == "thesis":
+            self.pricer = ThesisPricer(self.network, settings.steps)
+        else:
+            self.pricer = NgPricer(self.network)
         self.counts = Counter(dict.fromkeys(("iterations", "columns", *settings.cuts), 0))
         self.last: Master | None = None  # the LP that was solved last
         self.open_bound = -math.inf  # the greatest bound of the other open nodes, for the log
@@ -75,22 +81,29 @@ class Relaxation:
 
     def solve(self, node: Node) -> Master | None:
         """Bound a node. Returns its LP if it must be branched on, or None if it is settled."""
-        master, stalls, exact = self._generate(node, exact=node.parent < 0), 0, node.parent < 0
+        exact = node.parent < 0  # whether `master` comes from exact pricing, as the root's does
+        master = self._generate(node, exact)
+        stalls = 0
         while not self._settled(node):
             self._round(node, master)
             self._search_again()
             if exact:
                 self._fix_arcs(node, master)
             whole = is_whole(master.flow())
-            if (
-                self._accept(node, master)
-                if whole
-                else stalls < STALLS and self._strengthen(node, master)
-            ):
-                before, master, exact = master.value, self._generate(node, exact=False), False
-                stalls += before - master.value < PROGRESS * (before - self.proof.target)
+            tightened = False
+            if whole:
+                tightened = self._offer_or_cut_off(node, master)
+            elif stalls < STALLS:
+                tightened = self._strengthen(node, master)
+            if tightened:
+                before = master.value
+                exact = False
+                master = self._generate(node, exact)
+                if before - master.value < PROGRESS * (before - self.proof.target):
+                    stalls += 1
             elif not exact:
-                master, exact = self._generate(node, exact=True), True
+                exact = True
+                master = self._generate(node, exact)
             elif whole:  # and feasible, so nothing here is better
                 node.bound = self.proof.value
             else:
@@ -106,9 +119,8 @@ class Relaxation:
         master = Master(self.network, node.rows + node.cuts, node.forced, refunds)
         paths = as_paths(node.routes, master.end)
         padding = paths[:, :-1] == master.end
-        fine = (node.allowed[paths[:, :-1], paths[:, 1:]] | padding).all(axis=1)
-        routes = [route for route, ok in zip(node.routes, fine) if ok]
-        master.add(list(filter(self.pricer.admits, routes)))
+        allowed = (node.allowed[paths[:, :-1], paths[:, 1:]] | padding).all(axis=1)
+        master.add(list(filter(self.pricer.admits, compress(node.routes, allowed))))
         return master
 
     def _generate(self, node: Node, exact: bool) -> Master:
@@ -137,37 +149,42 @@ class Relaxation:
             self.record(node, master, "priced")
             if self._settled(node):
                 return master
-            if not added and master.shortfall < 1e-7:
-                node.routes = master.promising(KEPT_COLUMNS)
-                return master
             if not added:
+                if master.shortfall < 1e-7:
+                    node.routes = master.promising(KEPT_COLUMNS)
+                    return master
                 master.raise_fine()
 
     def _add_columns(self, node: Node, master: Master, exact: bool) -> int:
         """Price at ever higher levels until one finds routes that matter; count them."""
         if not self.settings.exact:
-            return self._price(node, master, (0, 1), 0.0)
+            return self._price(node, master, (0, 1))
         levels = self.pricer.levels(exact or master.value < self.proof.target)
         if node.parent >= 0 or not exact:
-            return self._price(node, master, levels, self._trifle(master))
+            return self._price(node, master, levels, self._negligible_profit(master))
         if self.counts["iterations"] % BOUND_EVERY == 0 and not self.pricer.strained:
             with suppress(OutOfRoom):  # later duals may need fewer labels
-                return self._price(node, master, (EXACT,), 0.0)
-        return self._price(node, master, levels, 0.0)
+                return self._price(node, master, (EXACT,))
+        return self._price(node, master, levels)
 
-    def _price(self, node: Node, master: Master, levels: tuple[int, ...], trifle: float) -> int:
-        prices, duals = master.prices(master.duals), master.duals
+    def _price(
+        self, node: Node, master: Master, levels: tuple[int, ...], negligible: float = 0.0
+    ) -> int:
+        """Add the routes of the first level whose best profit is over `negligible`; count them."""
+        duals = master.duals
+        prices = master.prices(duals)
+        trusted = EXACT if self.settings.exact else 1  # the level whose best route gives a bound
         for level in levels:
             routes, best = self.pricer.price(prices, node.allowed, duals[0], level, self.run)
-            if level == (EXACT if self.settings.exact else 1):
+            if level == trusted:
                 node.bound = min(node.bound, master.lagrangian(duals, best))
                 self._best_route = best
-            added = master.add(routes, improving=True) if best > duals[0] + trifle else 0
+            added = master.add(routes, improving=True) if best > duals[0] + negligible else 0
             if added or self._settled(node):
                 return added
         return 0
 
-    def _trifle(self, master: Master) -> float:
+    def _negligible_profit(self, master: Master) -> float:
         """A reduced profit too small to change whether the node is settled or branched on."""
         gap = (master.value - self.proof.target) / self.network.instance.vehicles
         if self.settings.pricing == "thesis" or master.shortfall > 1e-7:
@@ -190,21 +207,25 @@ class Relaxation:
             self._searches += 1
             self.proof.search(self.run, effort + self._searches * effort // 4)
 
-    def _accept(self, node: Node, master: Master) -> bool:
-        """Offer a whole LP solution. Rounded times can make a route too long; then cut it off."""
+    def _offer_or_cut_off(self, node: Node, master: Master) -> bool:
+        """Offer a whole LP solution; or, if rounded times let in too long a route, cut that off.
+
+        Returns whether a row was added.
+        """
         routes = follow(np.rint(master.flow()))
         long = [route for route in routes if not self.network.fits(route)]
         if not long:
             self.proof.offer(routes)
         for route in long:
             weights = np.zeros(node.allowed.shape, np.int8)
-            weights[*zip(*pairwise(route))] = 1
+            weights[route[:-1], route[1:]] = 1
             node.rows = [*node.rows, ArcRow("path", weights, high=len(route) - 2)]
         return bool(long)
 
     def _strengthen(self, node: Node, master: Master) -> bool:
         """Forbid the LP's cycles or cut its solution off; return whether anything changed."""
-        (routes, weights), wanted = master.support(), self.settings.cuts
+        routes, weights = master.support()
+        wanted = self.settings.cuts
         if self.pricer.forbid_cycles(routes):
             return True
         kept = [row for row in node.cuts if row in master.binding()]
@@ -212,14 +233,15 @@ class Relaxation:
         if "min_cut" in wanted:
             new += separation.min_cuts(master.flow())[: 2 * CUTS_A_ROUND]
         if "triangle" in wanted and isinstance(self.pricer, ThesisPricer):
-            new += separation.triangle_cliques(routes, weights, self.pricer.ticks)[
-                : 2 * CUTS_A_ROUND
-            ]
+            cliques = separation.triangle_cliques(routes, weights, self.pricer.ticks)
+            new += cliques[: 2 * CUTS_A_ROUND]
         if "subset_row" in wanted and not self.pricer.strained:
             room = MOST_SUBSET_ROWS - sum(row.family == "subset_row" for row in kept)
             new += separation.subset_rows(routes, weights, self.network.n, min(room, CUTS_A_ROUND))
         self.counts.update(row.family for row in new)
-        node.cuts = (kept if len(node.cuts) > 100 or "subset_row" in wanted else node.cuts) + new
+        if len(node.cuts) <= 100 and "subset_row" not in wanted:  # slack cuts cost little then
+            kept = node.cuts
+        node.cuts = kept + new
         return bool(new)
 
     def _fix_arcs(self, node: Node, master: Master) -> None:
@@ -237,20 +259,22 @@ class Relaxation:
         """Add a row to the history."""
         if self.settings.exact and not _region(node):
             self.proof.tighten(max(node.bound, self.open_bound))
-        row = {"bound": self.proof.bound, "node": node.number, "parent": node.parent}
-        details = {"decision": node.decision, "node_bound": node.bound, "event": event}
-        lp = master.value if master else math.nan
         self.run.record(
             self.counts["iterations"],
             self.proof.value,
-            **row,
-            lp=lp,
+            bound=self.proof.bound,
+            node=node.number,
+            parent=node.parent,
+            lp=master.value if master else math.nan,
             cuts=len(node.cuts),
-            **details,
+            decision=node.decision,
+            node_bound=node.bound,
+            event=event,
         )
 
 
 def _region(node: Node) -> list[Row]:
+    """The rows that confine the search to a neighbourhood, where its bounds are only local."""
     return [row for row in node.rows if row.family == "neighbourhood"]
 
 

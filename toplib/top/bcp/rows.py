@@ -53,12 +53,15 @@ class CliqueRow:
 
     arcs: list[tuple[int, int, int]]  # time, i, j
     ticks: Array
-    family, low, high = "triangle", -np.inf, 1.0
+    family = "triangle"
+    low = -np.inf
+    high = 1.0
 
     def coefficients(self, paths: Array) -> Array:
         """How many of the arcs each route drives."""
         tails, heads = paths[:, :-1], paths[:, 1:]
-        times = np.cumsum(self.ticks[tails, heads], axis=1) - self.ticks[tails, heads]
+        legs = self.ticks[tails, heads]
+        times = legs.cumsum(axis=1) - legs  # of departure
         driven = [(times == t) & (tails == i) & (heads == j) for t, i, j in self.arcs]
         return np.sum(driven, axis=(0, 2))
 
@@ -77,7 +80,9 @@ class SubsetRow:
 
     members: Array  # masks by node
     memory: Array
-    family, low, high = "subset_row", -np.inf, 1.0
+    family = "subset_row"
+    low = -np.inf
+    high = 1.0
 
     def coefficients(self, paths: Array) -> Array:
         """How many pairs of visits each route makes."""
@@ -94,8 +99,9 @@ class SubsetRow:
 def count_pairs(paths: Array, members: Array, memory: Array, pairs: Array) -> None:
     """Fill `pairs` with each path's coefficient in a subset-row cut."""
     for k in range(len(paths)):
-        odd = False
+        odd = False  # whether the path remembers a visit that is not yet in a pair
         for node in paths[k]:
+            # Without branches, since which nodes are members is too irregular to predict.
             pairs[k] += odd and members[node]
             odd = (odd and memory[node]) != members[node]
 

@@ -67,14 +67,19 @@ def _heaviest_clique(
     arcs: dict[TimedArc, float], following: dict[TimedArc, TimedArc]
 ) -> tuple[float, list[TimedArc]]:
     """Go along each chain, keeping the best choice so far and the best without its last arc."""
-    total, clique, followers = 0.0, list[TimedArc](), set(following.values())
-    for first in sorted(arcs.keys() - followers):
-        best: tuple[float, list[TimedArc]] = (0.0, [])
-        without, arc = best, first
+    total = 0.0
+    clique: list[TimedArc] = []
+    arc: TimedArc | None
+    for arc in sorted(arcs.keys() - following.values()):  # the first of each chain
+        best: tuple[float, list[TimedArc]] = (0.0, [])  # a weight, and its arcs
+        without = best
         while arc in arcs:
-            without, best = best, max(best, (without[0] + arcs[arc], [*without[1], arc]))
-            arc = following.get(arc, (-1, -1, -1))
-        total, clique = total + best[0], clique + best[1]
+            with_arc = (without[0] + arcs[arc], [*without[1], arc])
+            without = best
+            best = max(best, with_arc)
+            arc = following.get(arc)
+        total += best[0]
+        clique += best[1]
     return total, sorted(clique)
 
 
@@ -87,9 +92,11 @@ def best_thirds(visits: Array, weights: Array, load: Array, third: Array) -> Non
             for c in range(b + 1, n):
                 total = 0.0
                 for r in range(len(weights)):
-                    total += weights[r] * ((visits[a, r] + visits[b, r] + visits[c, r]) >> 1)
+                    pairs = (visits[a, r] + visits[b, r] + visits[c, r]) >> 1  # half, rounded down
+                    total += weights[r] * pairs
                 if total > load[a, b]:
-                    load[a, b], third[a, b] = total, c
+                    load[a, b] = total
+                    third[a, b] = c
 
 
 @kernel
@@ -98,12 +105,16 @@ def remember(paths: Array, members: Array, memory: Array) -> None:
     for path in paths:
         first = second = -1  # the places of a pair of visits that is not written yet
         for at in range(len(path)):
-            if members[path[at]] and second >= 0:  # of three visits, the closer pair will do
+            if not members[path[at]]:
+                continue
+            if first < 0:
+                first = at
+            elif second < 0:
+                second = at
+            else:  # of three visits, the closer pair will do
                 if at - second < second - first:
                     first, second = second, at
                 break
-            if members[path[at]]:
-                first, second = (at, -1) if first < 0 else (first, at)
         for at in range(first, second):
             memory[path[at]] = True
 
@@ -111,21 +122,26 @@ def remember(paths: Array, members: Array, memory: Array) -> None:
 def subset_rows(routes: Routes, weights: Array, n: int, most: int) -> list[SubsetRow]:
     """Up to `most` subset-row cuts, spread over the customers, each with the least memory."""
     visits = np.array([np.bincount(route, minlength=n) for route in routes], np.uint8).T
-    nodes = 1 + np.flatnonzero(visits[1:-1, weights < 1 - 1e-6].any(axis=1))[:150]
-    load, third = np.zeros((len(nodes), len(nodes))), np.zeros((len(nodes), len(nodes)), np.int64)
+    fractional = weights < 1 - 1e-6
+    nodes = 1 + np.flatnonzero(visits[1:-1, fractional].any(axis=1))[:150]
+    load = np.zeros((len(nodes), len(nodes)))
+    third = np.zeros(load.shape, np.int64)
     best_thirds(np.ascontiguousarray(visits[nodes]), weights, load, third)
-    pairs, paths = np.argwhere(load > 1 + 2 * VIOLATION).tolist(), as_paths(routes, n - 1)
+    pairs = np.argwhere(load > 1 + 2 * VIOLATION).tolist()
+    paths = as_paths(routes, n - 1)
     rows = []
     for a, b in sorted(pairs, key=lambda pair: -load[*pair])[: 15 * most]:
         row = SubsetRow(np.zeros(n, bool), np.zeros(n, bool))
         row.members[nodes[[a, b, third[a, b]]]] = True
         remember(paths, row.members, row.memory)
         row.memory |= row.members
-        if (violation := row.coefficients(paths) @ weights - 1) > VIOLATION:
+        violation = row.coefficients(paths) @ weights - 1
+        if violation > VIOLATION:
             rows.append((violation / np.count_nonzero(row.memory) ** 0.5, row))
-    chosen, uses = list[SubsetRow](), np.zeros(n, int)
+    chosen: list[SubsetRow] = []
+    uses = np.zeros(n, int)
     for _, row in sorted(rows, key=lambda pair: -pair[0]):
         if len(chosen) < most and uses[row.members].max() < 2:
             chosen.append(row)
-            uses += row.members
+            uses[row.members] += 1
     return chosen

@@ -21,10 +21,18 @@ class Tree:
     def __init__(
         self, proof: Proof, run: Run, settings: Settings, rows: list[Row], routes: Routes
     ) -> None:
-        self.proof, self.network = proof, proof.network
-        self.relaxation, self.nodes, self.created = Relaxation(proof, run, settings), 0, 1
+        self.proof = proof
+        self.network = proof.network
+        self.relaxation = Relaxation(proof, run, settings)
+        self.nodes = 0  # that were solved
+        self.created = 1
         self.root = Node(proof.bound, usable_arcs(self.network), rows=rows, routes=routes)
-        self.waiting = [(-self.root.bound, 0, self.root)]
+        self.waiting: list[tuple[float, int, Node]] = []
+        self._enqueue(self.root)
+
+    def _enqueue(self, node: Node) -> None:
+        """The highest bound comes first, and of equals the newest node."""
+        heapq.heappush(self.waiting, (-node.bound, -node.number, node))
 
     def explore(self, most_nodes: float = math.inf) -> str:
         """Go on until `most_nodes` are solved in all; return why it stopped, or "" if it ended."""
@@ -40,31 +48,30 @@ class Tree:
             try:
                 master = self.relaxation.solve(node)
             except GaveUp as reason:
-                heapq.heappush(self.waiting, (-node.bound, -node.number, node))
+                self._enqueue(node)
                 self.relaxation.record(node, None, "open")
                 return str(reason)
             if master is not None:
                 self.relaxation.record(node, master, "branched")
                 for child in branch(self.network, node, master.flow()):
-                    child.parent, child.number = node.number, self.created
+                    child.parent = node.number
+                    child.number = self.created
                     self.created += 1
-                    heapq.heappush(self.waiting, (-child.bound, -child.number, child))
+                    self._enqueue(child)
         return ""
 
 
 def branch(network: Network, node: Node, flow: Array) -> tuple[Node, Node]:
     """Two nodes that together hold a node's solutions, but not its fractional `flow`."""
-    allowed, visits = node.allowed.copy(), flow.sum(axis=0)[:-1]
 
     def name(v: int) -> str:
         return "end" if v == network.n - 1 else network.instance.label(network.points[v])
 
+    visits = flow.sum(axis=0)[:-1]
     if not is_whole(visits):
-        doubt = np.abs(visits - np.rint(visits))
-        v = int(
-            np.argmax((doubt > 1e-6) * doubt * (network.prizes[:-1] + 1e-6 * network.prizes.max()))
-        )
-        allowed[v], allowed[:, v] = False, False
+        v = _most_in_doubt(visits, network.prizes[:-1] + 1e-6 * network.prizes.max())
+        allowed = node.allowed.copy()
+        allowed[v] = allowed[:, v] = False
         skip = replace(node, allowed=allowed, decision=f"skip {name(v)}")
         return skip, replace(node, forced=node.forced | {v}, decision=f"visit {name(v)}")
 
@@ -72,12 +79,18 @@ def branch(network: Network, node: Node, flow: Array) -> tuple[Node, Node]:
     edges = np.zeros_like(flow)
     edges[1:-1, 1:-1] = np.triu(flow + flow.T)[1:-1, 1:-1].clip(max=1)
     both_ways = network.instance.symmetric and not is_whole(edges)
-    values = edges if both_ways else flow
-    doubt = np.abs(values - np.rint(values))
-    merit = (doubt > 1e-6) * doubt * (network.travel + network.travel.mean() / 10 + 1e-9)
-    i, j = map(int, np.unravel_index(merit.argmax(), merit.shape))
+    importance = network.travel + network.travel.mean() / 10 + 1e-9
+    i, j = divmod(_most_in_doubt(edges if both_ways else flow, importance), network.n)
     weights = np.zeros(flow.shape, np.int8)
-    weights[i, j], weights[j, i] = 1, both_ways
+    weights[i, j] = 1
+    if both_ways:
+        weights[j, i] = 1
     arc = f"{name(i)}{'–' if both_ways else '→'}{name(j)}"
-    avoid = replace(node, allowed=allowed & (weights == 0), decision=f"not {arc}")
+    avoid = replace(node, allowed=node.allowed & (weights == 0), decision=f"not {arc}")
     return avoid, replace(node, rows=[*node.rows, ArcRow("branch", weights, low=1)], decision=arc)
+
+
+def _most_in_doubt(values: Array, importance: Array) -> int:
+    """The flat index of the value whose distance from a whole number matters most."""
+    doubt = np.abs(values - np.rint(values))
+    return int(np.where(doubt > 1e-6, doubt * importance, 0).argmax())

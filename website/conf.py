@@ -3,6 +3,7 @@
 project = html_title = "toplib"
 language = "en"
 extensions = ["myst_parser", "sphinx.ext.mathjax", "sphinx.ext.githubpages", "website.hooks"]
+extensions += ["sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 suppress_warnings = ["myst.header", "myst.strikethrough", "misc.highlighting_failure"]
 
 # Markdown as Jupyter reads it: CommonMark with tables and dollars, and none of MyST's own syntax.
@@ -13,6 +14,14 @@ myst_heading_anchors = 6
 myst_all_links_external = True  # hooks.py redirects them
 smartquotes = False
 highlight_language = "text"
+
+# The reference. In a docstring, single backticks mark code, as in Markdown.
+default_role = "code"
+autodoc_member_order = "bysource"
+autodoc_typehints = "description"
+autodoc_typehints_description_target = "documented_params"
+napoleon_use_ivar = True
+toc_object_entries_show_parents = "hide"
 
 # MathJax sees only what the Markdown marked as mathematics. Its menu would fetch from elsewhere.
 mathjax_path = "mathjax.js"

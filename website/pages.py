@@ -12,6 +12,7 @@ from toplib.course.captions import entries
 from toplib.formats.escaping import to_markdown
 from website.cells import notebook_markdown
 from website.markup import fenced, picture, raw
+from website.reference import reference_pages
 
 ARCHIVE = "toplib.zip"
 ASSIGNMENTS, GALLERY = "notebooks/assignments/index", "figures/index"
@@ -51,7 +52,8 @@ def write_pages(root: Path, folder: Path, site: Path) -> None:
     # In the README's order, and last those that it does not list.
     docs.sort(key=lambda path: readme.rfind(f"(docs/{path.name})") % len(readme))
     manual = {f"docs/{path.stem}": path.read_text("utf-8") for path in docs}
-    pages |= manual
+    reference = reference_pages()
+    pages |= manual | reference
     pages["index"] = (
         _way_in(readme)
         + _contents((short[path] for path in papers), "Papers")
@@ -59,6 +61,7 @@ def write_pages(root: Path, folder: Path, site: Path) -> None:
         + _contents((short[path] for path in further), "Further, by choice")
         + _contents([ASSIGNMENTS, GALLERY, *(name for name in LOOK_UP if name in manual)], "Course")
         + _contents((name for name in manual if name not in LOOK_UP), "Manual")
+        + _contents(reference, "Reference")
     )
     for name, text in pages.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)

@@ -2,8 +2,8 @@
 
 
 def send(panel, do, wait=True, **fields):
-    sheet = panel.map.sheet
-    action = {"do": do, "key": sheet["key"], "number": sheet["seen"] + 1} | fields
+    layer = panel.map.layer
+    action = {"do": do, "key": layer["key"], "number": layer["seen"] + 1} | fields
     panel.map._handle_custom_msg(action, [])
     assert not wait or panel.wait(120)
 

@@ -49,7 +49,7 @@ def repeats(explorer):
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_map_the_instance_and_the_line_agree_after_every_edit(kind):
     explorer = quick(base := KINDS[kind](), 600)
-    first, second = (explorer.map.sheet["points"][k] for k in base.customers[[2, 4]])
+    first, second = (explorer.map.layer["points"][k] for k in base.customers[[2, 4]])
     place, new = {axis: round((first[axis] + second[axis]) / 2, 2) for axis in "xy"}, base.n
     for do, fields in [
         ("add", {"point": new, "score": 77, **place}),
@@ -60,14 +60,14 @@ def test_the_map_the_instance_and_the_line_agree_after_every_edit(kind):
         ("move", {"point": base.starts[0], **place}),
     ]:
         send(explorer, do, **fields)
-        points, result = explorer.map.sheet["points"], explorer.result
+        points, result = explorer.map.layer["points"], explorer.result
         drawn = [(point["x"], point["y"]) for point in points]
         assert np.allclose(drawn, toplib.plots.maps.positions(result.instance), atol=1e-5)
         index = {point["id"]: k for k, point in enumerate(points)}
         shown = [[index[i] for i in route["ids"]] for route in explorer.map.answer["routes"]]
         assert sorted(shown) == sorted(r for r, own in zip(result.routes, result.stops) if own)
         assert repeats(explorer)
-    json.dumps([explorer.map.sheet, explorer.map.answer, explorer.chart.chart], allow_nan=False)
+    json.dumps([explorer.map.layer, explorer.map.answer, explorer.chart.chart], allow_nan=False)
 
 
 def test_two_views_that_add_at_once_get_two_points():
@@ -76,8 +76,8 @@ def test_two_views_that_add_at_once_get_two_points():
     send(explorer, "add", point=15, x=1, y=1, score=7)
     send(explorer, "add", point=15, x=2, y=2, score=8, number=1)  # it has heard of neither
     send(explorer, "add", point=2**32, x=3, y=3, score=9, number=2)
-    sheet = explorer.map.sheet
-    assert len({point["id"] for point in sheet["points"]}) == 18 and sheet["seen"] == 2
+    layer = explorer.map.layer
+    assert len({point["id"] for point in layer["points"]}) == 18 and layer["seen"] == 2
     assert explorer.instance == toplib.edit(
         TOWN, score={1: 9}, add=[(1, 1, 7), (2, 2, 8), (3, 3, 9)]
     )
@@ -94,7 +94,7 @@ def test_undo_takes_back_a_whole_drag_and_even_a_reset():
     send(explorer, "undo")
     assert explorer.instance == toplib.edit(TOWN, move={"Castle": (3, 1)})
     send(explorer, "undo")
-    assert explorer.instance == TOWN and not explorer.map.sheet["steps"]["undo"]
+    assert explorer.instance == TOWN and not explorer.map.layer["steps"]["undo"]
     send(explorer, "redo")
     assert explorer.instance.coords[4].tolist() == [3, 1]
 
@@ -116,8 +116,8 @@ def test_the_first_message_after_an_edit_has_the_points_and_their_routes(monkeyp
     monkeypatch.setattr(map_panel, "PATIENCE", 60)
     monkeypatch.setattr(ipw.Widget, "_send", lambda _, message, **__: sent.append(message["state"]))
     send(explorer, "add", point=31, x=1, y=1)  # which also lengthens two sliders
-    assert set(sent[0]) == {"sheet", "answer"} and "31" in sent[0]["answer"]["notes"]
-    assert sum("sheet" in state for state in sent) == 1
+    assert set(sent[0]) == {"layer", "answer"} and "31" in sent[0]["answer"]["notes"]
+    assert sum("layer" in state for state in sent) == 1
     assert sum(state.get("max") == 31 for state in sent) == 2
 
 
@@ -145,7 +145,7 @@ def test_a_slow_answer_never_passes_for_that_of_a_later_edit(monkeypatch):
     go.set()
     assert explorer.wait(60)
     late, *fresh = answers
-    assert late["turn"] < explorer.map.sheet["turn"] and "final" not in late
+    assert late["turn"] < explorer.map.layer["turn"] and "final" not in late
     assert "4" in late["notes"] and not any("4" in answer["notes"] for answer in fresh)
     assert "Castle" not in explorer.result.instance.names
 
@@ -164,7 +164,7 @@ def test_an_impossible_map_says_why_and_can_be_undone():
     explorer = quick(toplib.MTSP([(0, 0), (1, 0), (0, 1)], 2))
     send(explorer, "remove", point=1)
     assert "more than the 1 customers" in explorer.map.answer["notice"]
-    assert len(explorer.map.sheet["points"]) == 2 and explorer.result is None
+    assert len(explorer.map.layer["points"]) == 2 and explorer.result is None
     assert explorer.view.figure is None
     send(explorer, "undo")
     send(explorer, "add", point=3, x=1, y=1)
@@ -176,7 +176,7 @@ def test_a_matrix_cannot_be_dragged_but_can_lose_a_point():
     islands = toplib.read(EXAMPLES / "islands.csv", vehicles=1, tmax=120, end="start")
     explorer = quick(islands)
     send(explorer, "move", point=1, x=0, y=0)
-    assert explorer.instance == islands and not explorer.map.sheet["movable"]
+    assert explorer.instance == islands and not explorer.map.layer["movable"]
     send(explorer, "remove", point=1)
     assert "Abbey" not in explorer.result.instance.names and repeats(explorer)
 

@@ -34,14 +34,14 @@ class LiveMap(anywidget.AnyWidget):
     """A map that sends each gesture to Python as a message, and draws what it is told.
 
     Attributes:
-        sheet: The points. Its `turn` counts the changes, and `seen` is the last message acted on.
+        layer: The points. Its `turn` counts the changes, and `seen` is the last message acted on.
         answer: The routes, with the `turn` that they answer and whether they are `final`.
         ghost: Other routes to compare with, as lines.
     """
 
     _esm = _module("map.js", set())
     _css = (_WEB / "map.css").read_text("utf-8")
-    sheet = traitlets.Dict().tag(sync=True)
+    layer = traitlets.Dict().tag(sync=True)
     answer = traitlets.Dict().tag(sync=True)
     ghost = traitlets.Dict().tag(sync=True)
 
@@ -53,7 +53,7 @@ class LiveChart(anywidget.AnyWidget):
     chart = traitlets.Dict().tag(sync=True)
 
 
-def sheet_of(sketch: Sketch) -> dict[str, Any]:
+def layer_of(sketch: Sketch) -> dict[str, Any]:
     """A sketch's points, and what can be done with them."""
     base, places, points = sketch.base, sketch.drawn.tolist(), []
     roles = dict.fromkeys(getattr(base, "must_visit", ()), "required")

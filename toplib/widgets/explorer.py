@@ -19,7 +19,7 @@ from toplib.core.validate import Routes
 from toplib.plots import board, line_style, literal, plot_history, plot_result
 from toplib.plots.maps import drawing_order
 from toplib.solver import methods_for
-from toplib.widgets.browser import LiveChart, chart_of, ghost_of, routes_of, sheet_of
+from toplib.widgets.browser import LiveChart, chart_of, ghost_of, layer_of, routes_of
 from toplib.widgets.code_line import call, source_of
 from toplib.widgets.colouring import sectors_of, steady_colours
 from toplib.widgets.controls import choose, hint_of
@@ -113,7 +113,7 @@ class Explorer(MapPanel):
         steps = {"undo": history.at > 0, "redo": history.at < len(history.steps) - 1}
         steps |= {"reset": bool(history.now.keywords)}
         about = {"key": self._fitted_to, "next_id": history.next_id, "steps": steps}
-        self._asked = history.now, self._post(sheet_of(history.now) | about)
+        self._asked = history.now, self._post(layer_of(history.now) | about)
         shown = [self.controls["instance"]] if len(self.instances) > 1 else []
         shown += [*self._fields.values(), self.controls["method"]]
         shown += self._own[self.controls["method"].value].values()

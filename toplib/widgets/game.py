@@ -15,7 +15,7 @@ from toplib.core.validate import Routes
 from toplib.plots import board, literal, plot_routes
 from toplib.runtime.features import Unsupported
 from toplib.solver import methods_for, solve
-from toplib.widgets.browser import amount, ghost_of, routes_of, sheet_of
+from toplib.widgets.browser import amount, ghost_of, layer_of, routes_of
 from toplib.widgets.code_line import source_of
 from toplib.widgets.map_panel import MapPanel
 from toplib.widgets.panel import Job, View
@@ -161,7 +161,7 @@ class Game(MapPanel):
         self.reveal_button.description = f"{'Hide' if self._revealing else 'Show'} its routes"
         steps = {"undo": self._at > 0, "redo": self._at < len(self._steps) - 1}
         steps |= {"reset": any(self._steps[self._at])}
-        stamp = self._post(sheet_of(self._sketch) | {"key": 0, "game": True, "steps": steps})
+        stamp = self._post(layer_of(self._sketch) | {"key": 0, "game": True, "steps": steps})
         self._asked = self.routes, stamp | self._board()
 
     def _restart(self, instance: Problem) -> None:

@@ -19,7 +19,7 @@ class MapPanel(Panel):
 
     def __init__(self, compute: Callable[..., View], **controls: Any) -> None:
         self.map = LiveMap()
-        self._turn, self._seen, self._sheet = 0, 0, dict[str, Any]()
+        self._turn, self._seen, self._layer = 0, 0, dict[str, Any]()
         self._sending, self._answered = threading.RLock(), threading.Event()
         self._figure_to_come: Callable[[], Figure] | None = None
         self._finished: tuple[View, Callable[[], Figure], dict[str, Any]] | None = None
@@ -74,19 +74,19 @@ class MapPanel(Panel):
 
     def _receive(self, _: Any, action: Action, __: Any) -> None:
         self._seen = max(self._seen, action["number"])  # each view of the map counts on its own
-        if action["key"] == self._sheet["key"]:  # else it was meant for the instance before
+        if action["key"] == self._layer["key"]:  # else it was meant for the instance before
             try:
                 self.act(action)
             except ValueError as error:
                 self.note.value = f"That cannot be done: {error}."
         self.refresh()
 
-    def _post(self, sheet: dict[str, Any]) -> dict[str, Any]:
+    def _post(self, layer: dict[str, Any]) -> dict[str, Any]:
         """Begin a turn with these points. An answer must carry the stamp that this returns."""
         with self._sending:
             self._turn += 1
-            stamp = {"key": sheet["key"], "turn": self._turn}
-            self._sheet = sheet | stamp | {"seen": self._seen}
+            stamp = {"key": layer["key"], "turn": self._turn}
+            self._layer = layer | stamp | {"seen": self._seen}
             self._answered.clear()
         return stamp
 
@@ -94,7 +94,7 @@ class MapPanel(Panel):
         """Send routes, and in the same message the points, if the page does not have them yet."""
         with self._sending:
             with self.map.hold_sync():
-                self.map.sheet, self.map.answer = self._sheet, answer or self.map.answer
+                self.map.layer, self.map.answer = self._layer, answer or self.map.answer
             if answer and answer["turn"] == self._turn:
                 self._answered.set()
 
@@ -117,7 +117,7 @@ class MapPanel(Panel):
         finished, self._finished, turn = self._finished, None, self._turn
         if self._stale:
             return
-        stamp = {"key": self._sheet["key"], "turn": turn}
+        stamp = {"key": self._layer["key"], "turn": turn}
         failure = stamp | {"status": "no routes", "notice": view.text}
         _, draw, answer = finished or (view, None, failure)
         self._deliver(answer | {"final": True})

@@ -36,15 +36,15 @@ export class Card {
     else if (score !== this.dot.score) this.map.link.send({ do: "score", point: this.dot.id, score });
   }
 
-  show({ hovered, selected, sheet, answer, camera, late }, dragging) {
+  show({ hovered, selected, layer, answer, camera, late }, dragging) {
     const editing = Boolean(selected) && this.map.editable;
     const dot = editing ? selected : (hovered ?? selected);
     this.root.hidden = !dot || dragging || !camera.sees([dot.px, dot.py]);
     if (this.root.hidden) return;
     if (dot.id !== this.dot?.id || document.activeElement !== this.score) this.score.value = dot.score ?? "";
     this.dot = dot;
-    const role = dot.role === "start" ? sheet.home : dot.role;
-    setText(this.title, (sheet.named ? dot.name : `Point ${dot.name}`) + (role ? ` (${role})` : ""));
+    const role = dot.role === "start" ? layer.home : dot.role;
+    setText(this.title, (layer.named ? dot.name : `Point ${dot.name}`) + (role ? ` (${role})` : ""));
     const notes = answer.notes?.[dot.id] ?? (isTerminal(dot) || !answer.routes ? [] : ["Not visited"]);
     const score = dot.score == null || editing ? [] : [`Score ${figures(dot.score)}`];
     setText(this.lines, [...score, ...(dot.rules ?? []), ...(late ? [] : notes.slice(0, 8))].join("\n"));

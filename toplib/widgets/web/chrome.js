@@ -42,14 +42,14 @@ export class Chrome {
     this.rows = [];
   }
 
-  show({ sheet, answer, ghost, theme, settled, late }, notice) {
+  show({ layer, answer, ghost, theme, settled, late }, notice) {
     const status = answer.status ?? "";
     const words = status.charAt(0).toUpperCase() + status.slice(1);
-    setText(this.status, words + (settled || sheet.game || !status ? "" : late ? ", out of date" : ", improving…"));
+    setText(this.status, words + (settled || layer.game || !status ? "" : late ? ", out of date" : ", improving…"));
     this.status.title = words;
     setText(this.notice, notice || answer.notice || "");
-    setText(this.help, this.map.typed ? KEYS : helpFor(sheet));
-    for (const [name, each] of Object.entries(this.steps)) each.disabled = !sheet.steps[name];
+    setText(this.help, this.map.typed ? KEYS : helpFor(layer));
+    for (const [name, each] of Object.entries(this.steps)) each.disabled = !layer.steps[name];
     const routes = answer.routes ?? [];
     this.showBars(routes.slice(0, MOST_BARS), answer.active, theme);
     const more = routes.length > MOST_BARS ? [`and ${routes.length - MOST_BARS} more`] : [];

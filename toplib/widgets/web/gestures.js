@@ -24,7 +24,7 @@ export function listenToPointers(map) {
     engaged = true;
     if (down.size > 1) return void (press = { moved: true });
     const dot = map.dotAt(pixel, event.pointerType === "touch" ? 16 : 7);
-    press = { from: pixel, dot, grip: dot && map.editable && map.link.sheet.movable && map.grip(dot) };
+    press = { from: pixel, dot, grip: dot && map.editable && map.link.layer.movable && map.grip(dot) };
   });
 
   canvas.addEventListener("pointermove", (event) => {
@@ -96,7 +96,7 @@ export function listenToKeys(map) {
     const arrow = () => {
       const [dx, dy] = ARROWS[key].map((sign) => sign * (event.shiftKey ? 25 : 5));
       if (!dot || !map.editable) return camera.pan(-5 * dx, -5 * dy);
-      if (!map.link.sheet.movable) return map.refuse();
+      if (!map.link.layer.movable) return map.refuse();
       if (grip?.point !== dot.id) grip = map.grip(dot);
       const [px, py] = camera.pixel(map.link.points.get(dot.id));
       map.move(grip, [px + dx, py + dy]);

@@ -26,10 +26,10 @@ function crosses([x0, y0, x1, y1], { x, y, width, height }) {
 }
 
 // `sides` remembers where each label stood, so that it moves only when something is in its way.
-export function paintLabels(pen, { dots, legs, camera, theme, sheet, sides }) {
+export function paintLabels(pen, { dots, legs, camera, theme, layer, sides }) {
   const seen = dots.filter((dot) => camera.sees([dot.px, dot.py]));
   if (seen.length > MOST_SCORED) return;
-  const named = seen.length <= MOST_NAMED && (sheet.named || !sheet.scored);
+  const named = seen.length <= MOST_NAMED && (layer.named || !layer.scored);
   const square = ({ px, py, radius: r }) => ({ x: px - r, y: py - r, width: 2 * r, height: 2 * r });
   const taken = seen.map(square);
   Object.assign(pen, { font: `${named ? 12 : 10.5}px ${theme.font}`, textBaseline: "middle" });

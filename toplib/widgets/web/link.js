@@ -4,7 +4,7 @@
 export class Link {
   constructor(model, changed) {
     Object.assign(this, { model, changed, pending: [], held: null, number: 0, since: 0 });
-    this.events = ["change:sheet", "change:answer", "change:ghost"];
+    this.events = ["change:layer", "change:answer", "change:ghost"];
     this.listener = () => this.receive();
     for (const event of this.events) model.on(event, this.listener);
     this.read();
@@ -16,7 +16,7 @@ export class Link {
 
   // Whether the routes are those of the points as they stand.
   get answered() {
-    return !this.pending.length && this.answer.turn >= this.sheet.turn;
+    return !this.pending.length && this.answer.turn >= this.layer.turn;
   }
 
   get settled() {
@@ -45,8 +45,8 @@ export class Link {
 
   post(action) {
     if (this.answered) this.since = performance.now();
-    this.number = Math.max(this.number, this.sheet.seen) + 1;
-    const message = { ...action, key: this.sheet.key, number: this.number };
+    this.number = Math.max(this.number, this.layer.seen) + 1;
+    const message = { ...action, key: this.layer.key, number: this.number };
     this.pending.push(message);
     this.model.send(message);
   }
@@ -62,17 +62,17 @@ export class Link {
   }
 
   read() {
-    const [sheet, answer] = [this.model.get("sheet"), this.model.get("answer")];
-    if (sheet.key !== this.sheet?.key) this.held = null;
-    this.sheet = sheet;
-    this.answer = answer.key === sheet.key ? answer : {};
+    const [layer, answer] = [this.model.get("layer"), this.model.get("answer")];
+    if (layer.key !== this.layer?.key) this.held = null;
+    this.layer = layer;
+    this.answer = answer.key === layer.key ? answer : {};
     this.ghost = this.model.get("ghost");
-    this.pending = this.pending.filter((sent) => sent.number > sheet.seen && sent.key === sheet.key);
+    this.pending = this.pending.filter((sent) => sent.number > layer.seen && sent.key === layer.key);
     this.overlay();
   }
 
   overlay() {
-    const points = new Map(this.sheet.points.map((point) => [point.id, point]));
+    const points = new Map(this.layer.points.map((point) => [point.id, point]));
     const change = (id, fields) => points.has(id) && points.set(id, { ...points.get(id), ...fields });
     for (const action of this.held ? [...this.pending, this.held] : this.pending) {
       const { point: id, x, y, score } = action;
@@ -86,6 +86,6 @@ export class Link {
 
   // Random, because another view of this map may have added a point that we have not heard of yet.
   freshId() {
-    return this.sheet.next_id + Math.floor(Math.random() * 2 ** 32);
+    return this.layer.next_id + Math.floor(Math.random() * 2 ** 32);
   }
 }

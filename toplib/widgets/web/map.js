@@ -17,7 +17,7 @@ class LiveMap {
     this.root = element("div", "toplib-map mathjax_ignore tex2jax_ignore", parent);
     this.root.dataset.lmSuppressShortcuts = "true"; // else JupyterLab takes our keys for its own
     this.link = new Link(model, () => this.redraw());
-    this.editable = !this.link.sheet.game;
+    this.editable = !this.link.layer.game;
     this.root.classList.toggle("toplib-game", !this.editable);
     this.chrome = new Chrome(this, this.root);
     this.canvas = this.chrome.canvas;
@@ -70,10 +70,10 @@ class LiveMap {
   }
 
   add(pixel, andSelect) {
-    const { sheet } = this.link;
-    if (!sheet.movable) return this.refuse();
-    const [point, score] = [this.link.freshId(), sheet.scored ? sheet.usual_score : null];
-    this.link.send({ do: "add", point, score, ...this.camera.tidyPlace(pixel, sheet.globe) });
+    const { layer } = this.link;
+    if (!layer.movable) return this.refuse();
+    const [point, score] = [this.link.freshId(), layer.scored ? layer.usual_score : null];
+    this.link.send({ do: "add", point, score, ...this.camera.tidyPlace(pixel, layer.globe) });
     if (andSelect) this.select(point);
   }
 
@@ -92,7 +92,7 @@ class LiveMap {
   }
 
   move(grip, pixel) {
-    this.link.drag({ ...grip, ...this.camera.tidyPlace(pixel, this.link.sheet.globe) });
+    this.link.drag({ ...grip, ...this.camera.tidyPlace(pixel, this.link.layer.globe) });
   }
 
   step(name) {
@@ -142,11 +142,11 @@ class LiveMap {
     const [width, height, ratio] = [canvas.clientWidth, canvas.clientHeight, devicePixelRatio];
     const resized = width !== camera.width || height !== camera.height;
     const room = insetRoom(link);
-    if (this.fittedTo !== `${link.sheet.key} ${room}` || (resized && !camera.steered)) {
-      camera.fit(link.points.values(), width - room, height, link.sheet.aspect);
+    if (this.fittedTo !== `${link.layer.key} ${room}` || (resized && !camera.steered)) {
+      camera.fit(link.points.values(), width - room, height, link.layer.aspect);
       camera.x += room / 2 / camera.scale;
-      if (this.frame?.sheet.key !== link.sheet.key) this.selected = this.hovered = undefined;
-      this.fittedTo = `${link.sheet.key} ${room}`;
+      if (this.frame?.layer.key !== link.layer.key) this.selected = this.hovered = undefined;
+      this.fittedTo = `${link.layer.key} ${room}`;
     }
     Object.assign(camera, { width, height });
     const size = { width: Math.round(width * ratio), height: Math.round(height * ratio) };
@@ -184,7 +184,7 @@ class LiveMap {
 
   draw() {
     const [pen, now, { link, camera, sides }] = [this.aim(), performance.now(), this];
-    const { sheet, answer, ghost, answered, settled } = link;
+    const { layer, answer, ghost, answered, settled } = link;
     const dots = dotsOf(link, camera);
     const byId = new Map(dots.map((dot) => [dot.id, dot]));
     const routes = (answer.routes ?? []).map(({ ids, colour }) => ({
@@ -196,7 +196,7 @@ class LiveMap {
     );
     this.turnSectors();
     this.frame = {
-      ...{ sheet, answer, ghost, dots, routes, legs, camera, sides, answered, settled },
+      ...{ layer, answer, ghost, dots, routes, legs, camera, sides, answered, settled },
       theme: themeOf(this.root),
       sectors: this.sectors,
       width: clamp((30 * Math.sqrt(camera.zoom)) / Math.sqrt(dots.length), 1, 2.4),
@@ -219,7 +219,7 @@ class LiveMap {
   }
 
   cursor() {
-    const free = this.editable && this.link.sheet.movable;
+    const free = this.editable && this.link.layer.movable;
     if (this.dragging) return "grabbing";
     if (this.frame.hovered) return free ? "grab" : this.frame.hovered.blocked ? "not-allowed" : "pointer";
     return free && !this.frame.selected ? "crosshair" : "default";

@@ -73,20 +73,20 @@ function paintSectors(pen, { sectors, dots, camera, theme }) {
   }
 }
 
-function paintGhost(pen, { ghost, sheet, camera, theme, width }) {
-  if (ghost.key !== sheet.key) return;
+function paintGhost(pen, { ghost, layer, camera, theme, width }) {
+  if (ghost.key !== layer.key) return;
   const lines = ghost.lines.map((line) => line.map(([x, y]) => camera.pixel({ x, y })));
   lines.forEach((line, k) => {
-    const strokeStyle = sheet.game ? theme.colour(k) : theme.grey;
-    strokeLines(pen, [line], { strokeStyle, lineWidth: 4 * width, globalAlpha: sheet.game ? 0.28 : 0.4 });
+    const strokeStyle = layer.game ? theme.colour(k) : theme.grey;
+    strokeLines(pen, [line], { strokeStyle, lineWidth: 4 * width, globalAlpha: layer.game ? 0.28 : 0.4 });
   });
 }
 
 // Routes that were pinned on another instance get a small map of their own.
-export const insetRoom = ({ ghost, sheet }) => (ghost.lines?.length && ghost.key !== sheet.key ? 126 : 0);
+export const insetRoom = ({ ghost, layer }) => (ghost.lines?.length && ghost.key !== layer.key ? 126 : 0);
 
-function paintInset(pen, { ghost, sheet, camera, theme }) {
-  if (!insetRoom({ ghost, sheet })) return;
+function paintInset(pen, { ghost, layer, camera, theme }) {
+  if (!insetRoom({ ghost, layer })) return;
   const lines = ghost.lines.map((line) => line.map(([x, y]) => ({ x, y })));
   const small = new Camera().fit(lines.flat(), 120, 110, ghost.aspect, 8);
   pen.translate(camera.width - 126, camera.height - 116);
@@ -169,13 +169,13 @@ function paintRings(pen, { hovered, selected, theme }) {
   }
 }
 
-function paintScale(pen, { camera, theme, sheet }) {
-  if (!sheet.to_scale) return;
-  const pixelsAUnit = sheet.globe ? (camera.scale * camera.aspect) / KM_A_DEGREE : camera.scale;
+function paintScale(pen, { camera, theme, layer }) {
+  if (!layer.to_scale) return;
+  const pixelsAUnit = layer.globe ? (camera.scale * camera.aspect) / KM_A_DEGREE : camera.scale;
   const power = 10 ** Math.floor(Math.log10(100 / pixelsAUnit));
   const length = power * [5, 2, 1].find((digit) => digit * power * pixelsAUnit <= 100.001);
   const [end, y] = [10 + length * pixelsAUnit, camera.height - 9];
   strokeLines(pen, [[[10, y - 4], [10, y], [end, y], [end, y - 4]]], { strokeStyle: theme.grey, lineWidth: 1 });
   Object.assign(pen, { fillStyle: theme.ink, globalAlpha: 0.7, font: `11px ${theme.font}` });
-  pen.fillText(figures(length) + (sheet.globe ? " km" : ""), end + 5, y + 1);
+  pen.fillText(figures(length) + (layer.globe ? " km" : ""), end + 5, y + 1);
 }

@@ -24,7 +24,7 @@ CASES = {
 # Settles with the milliseconds from the next event of a type to the first routes that answer it.
 STOPWATCH = """(canvas, type) => {
     window.stopwatch = new Promise(done => canvas.addEventListener(type, event => {
-        const turn = canvas.frame.sheet.turn;
+        const turn = canvas.frame.layer.turn;
         canvas.addEventListener("toplib-frame", function drawn() {
             if (canvas.frame.answer.turn <= turn || !canvas.frame.routes.length) return;
             canvas.removeEventListener("toplib-frame", drawn);

@@ -12,7 +12,7 @@ from toplib.formats import _shift, chao, headless, hours, roles, sources, tables
 from toplib.formats.account import Account
 from toplib.formats.roles import HEADERS, Columns
 from toplib.formats.sheets import _cell, is_number
-from toplib.formats.text import FormatError
+from toplib.formats.text import FormatError, _MissingTmax
 
 _OF_TRIPS = ("origin", "destination", "travel")
 
@@ -62,7 +62,7 @@ def read_quietly(
 
     kind = TOP if "scores" in fields else MTSP
     if kind is TOP and "tmax" not in fields:
-        raise FormatError(label, "it has scores, so it is a TOP and needs tmax= (--tmax)")
+        raise _MissingTmax(label, "it has scores, so it is a TOP and needs tmax= (--tmax)")
     for key in sorted(
         fields.keys() - kind.__dataclass_fields__.keys() | fields.keys() & {"account"}
     ):

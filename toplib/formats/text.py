@@ -29,6 +29,10 @@ class FormatError(ValueError):
         super().__init__(f"{place}: {cause}" if cause else place)
 
 
+class _MissingTmax(FormatError):
+    """A file with scores but no Tmax, which a caller may go on to supply."""
+
+
 @dataclass(frozen=True)
 class Line:
     """A line that is not blank, with its place."""

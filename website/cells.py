@@ -84,7 +84,7 @@ def _picture(output: Any, words: str, file: Path) -> str:
     png, about = base64.b64decode(output.data["image/png"]), output.metadata
     look, entry = about.get("image/png", {}), about.get("toplib")
     if about.get("toplib_panel", {}).get("frames"):
-        return player(png, about["toplib_panel"], words, file, look.get("width"))
+        return player(png, about["toplib_panel"], file, look.get("width"))
     if entry:
         file = file.with_stem(entry["figure"])
     file.write_bytes(png)

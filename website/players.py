@@ -8,15 +8,17 @@ from typing import Any
 
 from PIL import Image
 
+from toplib.formats.escaping import to_markdown
 from website.markup import listing, picture, raw
 
 
-def player(film: bytes, about: dict[str, Any], words: str, file: Path, width: int | None) -> str:
+def player(film: bytes, about: dict[str, Any], file: Path, width: int | None) -> str:
     """Markdown for a player. Its frames are cut from the film and written, named after `file`."""
     frames = about["frames"]
     files = [file.with_stem(f"{file.stem}_step_{frame['step']}") for frame in frames]
     with Image.open(io.BytesIO(film)) as image:
-        if (stored := getattr(image, "n_frames", 1)) != len(frames):
+        stored = getattr(image, "n_frames", 1)
+        if stored != len(frames):
             raise ValueError(
                 f"a player of {file.parent.name} has {stored} pictures for {len(frames)} steps"
             )
@@ -26,7 +28,9 @@ def player(film: bytes, about: dict[str, Any], words: str, file: Path, width: in
     steps = [
         {
             "picture": f"{each.parent.name}/{each.name}",
-            **{key: frame[key] for key in ("step", "code", "lines")},
+            "step": frame["step"],
+            "code": frame["code"],
+            "lines": frame["lines"],
         }
         for frame, each in zip(frames, files)
     ]
@@ -50,7 +54,8 @@ def player(film: bytes, about: dict[str, Any], words: str, file: Path, width: in
         notes.append(
             f"This page has steps 0 to {frames[-2]['step']} and the last; the notebook has all."
         )
-    if settings := words.partition("They start at: ")[2].removesuffix("*"):
-        notes.append(f"The notebook lets you change the settings, which here are: {settings}")
+    if about.get("settings"):  # notebooks that were stored by release 0.1.0 have none
+        settings = to_markdown(about["settings"])
+        notes.append(f"The notebook lets you change the settings, which here are: {settings}.")
     note = f"*{' '.join(notes)}*" if notes else ""
     return f'<div class="panel player">\n\n{raw(html)}\n{note}\n\n</div>'

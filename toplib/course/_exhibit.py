@@ -7,11 +7,13 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from toplib import plots
 from toplib.core import validate
 from toplib.course._parameters import as_text, in_words
-from toplib.course.captions import _record
+from toplib.course.captions import _one_line, _record
 from toplib.formats.escaping import to_markdown
 from toplib.formats.reports import TABLE_FORMATS, format_table, save_table
 from toplib.formats.text import write_atomically
@@ -34,7 +36,7 @@ class Exhibit(NamedTuple):
         settings: Any that it was made with in place of the parameters' values.
     """
 
-    content: Any
+    content: Figure | Axes | pd.DataFrame | bytes
     caption: str
     numbers: pd.DataFrame | None = None
     verdict: str = ""
@@ -61,7 +63,7 @@ def can_write(exhibit: Exhibit, kind: str, style: str) -> bool:
 def stamped(exhibit: Exhibit, settings: dict[str, Any], standard: bool) -> Exhibit:
     """An exhibit whose caption states its settings. Only `standard` ones keep their verdict."""
     settings = settings | dict(exhibit.settings)
-    caption = " ".join(f"{exhibit.caption} {in_words(settings)}".split())
+    caption = _one_line(f"{exhibit.caption} {in_words(settings)}")
     verdict = exhibit.verdict if standard else ""
     return exhibit._replace(caption=caption, verdict=verdict, settings=settings)
 
@@ -70,17 +72,23 @@ def outputs(name: str, exhibit: Exhibit | str, quick: bool) -> tuple[Output, Out
     """What a notebook shows: the figure or table, and the words under it."""
     if isinstance(exhibit, str):
         return BLANK, _words(to_markdown(exhibit))
-    content, caption = exhibit.content, to_markdown(exhibit.caption)
-    remarks = to_markdown(" ".join(f"{exhibit.verdict} {exhibit.note}".split()))
+    caption = to_markdown(exhibit.caption)
+    remarks = to_markdown(_one_line(f"{exhibit.verdict} {exhibit.note}"))
     entry: dict[str, Any] = {"caption": exhibit.caption}
-    if isinstance(content, pd.DataFrame):
-        table, _ = _words(f"*{caption}*\n\n{format_table(content, 'md')}")
-        return (table, {"toplib": entry | {"table": name}}), _words(remarks)
-    png = content if isinstance(content, bytes) else render(content.figure, quick=quick)
-    entry |= {"figure": name, "timings": exhibit.timings, "remarks": remarks}
+    if isinstance(exhibit.content, pd.DataFrame):
+        table, _ = _words(f"*{caption}*\n\n{format_table(exhibit.content, 'md')}")
+        entry["table"] = name
+        return (table, {"toplib": entry}), _words(remarks)
+    png = _picture(exhibit.content, quick=quick)
+    entry.update(figure=name, timings=exhibit.timings, remarks=remarks)
     look = {"width": shown_width(png), "alt": exhibit.caption}
     picture = {"image/png": base64.b64encode(png).decode(), "text/plain": name}
     return (picture, {"image/png": look, "toplib": entry}), _words(f"*{caption}*\n\n{remarks}")
+
+
+def _picture(content: Any, kind: str = "png", quick: bool = False) -> bytes:
+    """The file of a figure, of the one that some axes are in, or of a stored picture."""
+    return content if isinstance(content, bytes) else render(content.figure, kind, quick)
 
 
 def _words(markdown: str) -> Output:
@@ -92,8 +100,6 @@ def write_exhibit(exhibit: Exhibit, stem: Path, kinds: Sequence[str], style: str
 
     `what` is the notebook and the name, as the command has them. Returns the first command.
     """
-    content, commands = exhibit.content, []
-    is_stored = isinstance(content, bytes)
     for kind in kinds:
         validate.choice(f"the format of {stem.name}", kind, formats_of(exhibit))
         if not can_write(exhibit, kind, style):
@@ -101,25 +107,28 @@ def write_exhibit(exhibit: Exhibit, stem: Path, kinds: Sequence[str], style: str
                 f"{stem.name} needs benchmark files (see `toplib fetch`); without them there is "
                 "only its stored picture, a png in the style screen"
             )
-    numbers = ["csv"] if can_write(exhibit, "csv", style) else []
-    for kind in dict.fromkeys([*kinds, *numbers]):
+    if can_write(exhibit, "csv", style):  # the numbers always go with it
+        kinds = [*kinds, "csv"]
+    commands = []
+    for kind in dict.fromkeys(kinds):
         path = stem.with_name(f"{stem.name}.{kind}")
         if kind in FORMATS:
             with plots.style(style):
-                write_atomically(path, content if is_stored else render(content.figure, kind))
+                write_atomically(path, _picture(exhibit.content, kind))
         elif kind == "csv" and exhibit.numbers is not None:
             save_table(exhibit.numbers, path)
         else:
-            save_table(content, path)
+            save_table(exhibit.content, path)
         commands.append(_command(f"{what} --format {kind} --style {style}", exhibit.settings))
         _record(path, exhibit.caption, commands[-1])
     return commands[0]
 
 
 def _command(arguments: str, settings: Mapping[str, Any]) -> str:
-    words = [f"toplib figures {arguments}"]
+    command = f"toplib figures {arguments}"
     for key, value in settings.items():
-        if (text := as_text(value)) is None:
+        text = as_text(value)
+        if text is None:
             return f"# No command can give this {key}. Use names, files and plain numbers."
-        words.append(f"--set {shlex.quote(f'{key}={text}')}")
-    return " ".join(words)
+        command += " --set " + shlex.quote(f"{key}={text}")
+    return command

@@ -45,7 +45,8 @@ def in_words(settings: Mapping[str, Any]) -> str:
 
 def _words(value: Any) -> str:
     if isinstance(value, dict):
-        return f"({', '.join(f'{key} {_words(item)}' for key, item in value.items())})"
+        pairs = ", ".join(f"{key} {_words(item)}" for key, item in value.items())
+        return f"({pairs})"
     if not isinstance(value, list):
         return str(getattr(value, "name", value))
     if len(value) > MOST_LISTED:
@@ -55,16 +56,23 @@ def _words(value: Any) -> str:
 
 def with_settings(cells: list[Any], settings: Mapping[str, Any], notebook: str) -> list[Any]:
     """A notebook's cells, with assignments added to the one that is tagged `parameters`."""
-    tagged = [cell for cell in cells if "parameters" in cell["metadata"].get("tags", ())]
-    known = []
-    for cell in tagged[:1]:
-        cell["source"] = "".join(cell["source"])
-        for node in ast.walk(ast.parse(cell["source"])):
-            if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store):
-                known.append(node.id)
-        cell["source"] += "".join(f"\n{key} = {value!r}" for key, value in settings.items())
+    known: list[str] = []
+    for cell in cells:
+        if "parameters" in cell["metadata"].get("tags", ()):
+            source = "".join(cell["source"])
+            known = _assigned_names(source)
+            cell["source"] = source + "".join(f"\n{k} = {v!r}" for k, v in settings.items())
+            break
     for key in settings:
         if key not in known:
             has = f"it has {', '.join(known)}" if known else "only the papers' notebooks have any"
             raise ValueError(f"{notebook} has no parameter {key!r}; {has}")
     return cells
+
+
+def _assigned_names(source: str) -> list[str]:
+    return [
+        node.id
+        for node in ast.walk(ast.parse(source))
+        if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store)
+    ]

@@ -4,7 +4,7 @@ import inspect
 import math
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from IPython import get_ipython
@@ -30,8 +30,10 @@ class Section:
         variables: dict[str, Any],
         standard: dict[str, Any],
     ) -> None:
-        self.compute, self.draws = compute, draws
-        self.variables, self.standard = variables, standard
+        self.compute = compute
+        self.draws = draws
+        self.variables = variables  # the notebook's, among which are the parameters
+        self.standard = standard  # the paper's own setting of each parameter
         used = {key for function in (compute, *draws.values()) for key in self._keys(function)}
         self.keys = [key for key in standard if key in used]
         self.shown: dict[str, Exhibit | str] = dict.fromkeys(draws, "It is being computed.")
@@ -44,19 +46,22 @@ class Section:
 
     def display(self, toolbar: Toolbar, quick: bool) -> None:
         """Put the controls on the page, and under them two empty outputs for each exhibit."""
-        self.toolbar, self._quick = toolbar, quick
+        self.toolbar = toolbar
+        self._quick = quick
         if get_ipython() is not None:
             display(toolbar, metadata={"toplib_names": list(self.draws)})
             for name in self.draws:
-                self._handles[name] = [display(BLANK[0], raw=True, display_id=True) for _ in "12"]
+                self._handles[name] = [
+                    display(BLANK[0], raw=True, display_id=True) for _ in range(2)
+                ]
 
     def run(self, stop: threading.Event, dropped: Callable[[], bool]) -> None:
         """Compute with the present settings, and show the outcome unless it was `dropped`."""
         settings = {key: plain(self.variables[key]) for key in self.keys}
-        job = Job(self.toolbar.advance if self.toolbar else lambda _: None, stop)
+        progress = self.toolbar.advance if self.toolbar else lambda _: None
         self.error = None
         try:
-            numbers = self._call(self.compute, job, settings)
+            numbers = self._call(self.compute, Job(progress, stop), settings)
             if inspect.isgenerator(numbers):
                 numbers = self._follow(numbers, settings, stop)
             for name in self.draws:
@@ -67,8 +72,9 @@ class Section:
             refusal = f"These settings give no result: {error}"
             words = refusal if _is_refusal(error, by_anybody=True) else _bug_report(error)
             with _DRAWING:
-                for place, name in enumerate(self.draws):
-                    self._put(name, "" if place else words)
+                for name in self.draws:
+                    self._put(name, words)
+                    words = ""  # once is enough
 
     def redrawn(self, name: str, style: str) -> Exhibit:
         """An exhibit in another style, from the very numbers that are on the screen."""
@@ -80,9 +86,10 @@ class Section:
             raise ValueError(f"there is no {name} to save. {exhibit}")
         return exhibit
 
-    def _follow(self, parts: Any, settings: dict[str, Any], stop: threading.Event) -> Any:
+    def _follow(self, parts: Iterator[Any], settings: dict[str, Any], stop: threading.Event) -> Any:
         """Show numbers as they grow, seldom enough to leave them the time. Return the last."""
-        numbers, began = None, time.monotonic()
+        numbers = None
+        began = time.monotonic()
         spent = dict.fromkeys(self._handles, -0.3)  # so the first few of a table are all shown
         for numbers in parts:
             self.growing = True
@@ -115,8 +122,9 @@ class Section:
     def _put(self, name: str, exhibit: Exhibit | str) -> None:
         self.shown[name] = exhibit
         if self._handles:
-            for handle, output in zip(self._handles[name], outputs(name, exhibit, self._quick)):
-                handle.update(output[0], metadata=output[1], raw=True)
+            shown = outputs(name, exhibit, self._quick)
+            for handle, (data, metadata) in zip(self._handles[name], shown):
+                handle.update(data, metadata=metadata, raw=True)
         if self.toolbar and not isinstance(exhibit, str):
             self.toolbar.offer(name, exhibit)
 
@@ -168,7 +176,7 @@ class Worker:
             self._wait(sections, time.monotonic() + patience)
         except KeyboardInterrupt:
             self.stop()
-            self._wait(sections, math.inf)
+            self._wait(sections, deadline=math.inf)
             raise
 
     def _wait(self, sections: tuple[Section, ...], deadline: float) -> None:
@@ -192,7 +200,8 @@ class Worker:
     def _work(self) -> None:
         while True:
             with self._changed:
-                done, self._running = self._running, None
+                done = self._running
+                self._running = None
                 if done and done.toolbar and done not in self._waiting:
                     done.toolbar.signal(busy=False)
                 self._changed.notify_all()
@@ -201,4 +210,4 @@ class Worker:
                     return
                 section = self._running = self._waiting.pop(0)
                 stop = self._stop
-            section.run(stop, lambda section=section: section in self._waiting)  # type: ignore[misc]
+            section.run(stop, dropped=lambda: self._running in self._waiting)

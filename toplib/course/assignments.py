@@ -4,7 +4,6 @@ import copy
 import os
 import re
 from pathlib import Path
-from typing import Any
 from unittest import mock
 
 import nbformat
@@ -21,7 +20,7 @@ _STUBS = {
 }
 
 
-def blank(worked: Any, name: str = "the notebook") -> Any:
+def blank(worked: nbformat.NotebookNode, name: str = "the notebook") -> nbformat.NotebookNode:
     """A copy of a worked notebook without its solutions, and without outputs unless tagged."""
     book = copy.deepcopy(worked)
     for number, cell in enumerate(book.cells, 1):
@@ -33,7 +32,9 @@ def blank(worked: Any, name: str = "the notebook") -> Any:
             raise ValueError(f"{name}, cell {number}: a solution cannot have the tag {KEEP}")
         cell.source = _SOLUTION.sub(_STUBS.get(cell.cell_type, ""), cell.source)
         if cell.cell_type == "code":
-            cell.outputs, cell.execution_count = cell.outputs if kept else [], None
+            cell.execution_count = None
+            if not kept:
+                cell.outputs = []
         else:  # it moves up one folder
             cell.source = cell.source.replace("](../../", "](../")
     return book

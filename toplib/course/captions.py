@@ -21,11 +21,12 @@ _COMMANDS_HEADER = "# What each file shows, and the command that makes it again 
 
 def write_captions(folder: Path, shown: Sequence[dict[str, Any]]) -> None:
     """Write captions.tex and captions.md for those figures and tables that a folder holds."""
-    captions = {entry.get("figure") or entry["table"]: entry["caption"] for entry in shown}
+    captions = {_name_of(entry): entry["caption"] for entry in shown}
     # Files of one name may have been made with different settings, so each has its own caption.
     recorded = {file: caption for file, (caption, _) in _records(folder).items()}
     captions |= {Path(file).stem: caption for file, caption in recorded.items()}
-    latex, markdown = [_PREAMBLE], []
+    latex = [_PREAMBLE]
+    markdown = []
     for name, caption in captions.items():
         texts = {
             kind: _for_a_report(recorded.get(f"{name}.{kind}", caption))
@@ -56,7 +57,8 @@ def _latex_blocks(folder: Path, name: str, texts: dict[str, str]) -> list[str]:
 
 def _markdown_block(folder: Path, name: str, texts: dict[str, str]) -> str:
     kind = next(iter(texts))
-    link, caption = f"[{to_markdown(name)}]({name}.{kind})", f"*{to_markdown(texts[kind])}*"
+    link = f"[{to_markdown(name)}]({name}.{kind})"
+    caption = f"*{to_markdown(texts[kind])}*"
     if kind in ("png", "svg"):
         return f"!{link}\n\n{caption}\n"
     if kind == "pdf":
@@ -106,11 +108,11 @@ def gallery(paths: Sequence[Path]) -> str:
         lines.append(f"## [{path.stem}](../notebooks/{inner})")
         for _, entry in entries(json.loads(path.read_bytes())):
             caption = to_markdown(entry["caption"])
-            if name := entry.get("figure"):
-                lines.append(f"`{name}`: {caption}{' ⏱' if entry['timings'] else ''}")
-                lines.append(f"![{name}]({path.stem}/{name}.png)")
+            name = _name_of(entry)
+            if "figure" in entry:
+                mark = " ⏱" if entry["timings"] else ""
+                lines.append(f"`{name}`: {caption}{mark}\n\n![{name}]({path.stem}/{name}.png)")
             else:
-                name = entry["table"]
                 lines.append(f"[`{name}`]({path.stem}/{name}.csv): {caption}")
     return "\n\n".join(lines) + "\n"
 
@@ -121,3 +123,11 @@ def entries(book: Any) -> Iterator[tuple[int, dict[str, Any]]]:
         for output in cell.get("outputs", ()):
             if entry := output.get("metadata", {}).get("toplib"):
                 yield i, entry
+
+
+def _name_of(entry: dict[str, Any]) -> str:
+    return entry.get("figure") or entry["table"]
+
+
+def _one_line(text: str) -> str:
+    return " ".join(text.split())

@@ -9,7 +9,7 @@ from typing import Any
 from toplib.core import validate
 from toplib.course._moved import Move, moves
 from toplib.course._parameters import with_settings
-from toplib.course.captions import _record, _records, entries, gallery, write_captions
+from toplib.course.captions import _name_of, _record, _records, entries, gallery, write_captions
 from toplib.course.files import _notebooks, course_root
 from toplib.course.runner import _execute_here, execute
 from toplib.formats.reports import TABLE_FORMATS
@@ -36,7 +36,8 @@ def regenerate(
     What has moved since an earlier release is found under its old notebook's name too. Given
     `formats`, a `style` or `out`, it is then also written at its old path.
     """
-    root, settings = course_root(), settings or {}
+    settings = settings or {}
+    root = course_root()
     course = _Course(root)
     wanted, moved = course.find(Path(notebook).stem, name, formats)
     standard = not formats and style in (None, "screen") and out is None and not settings
@@ -57,10 +58,9 @@ def regenerate(
         write_captions(folder / stem, course.entries(stem))
         report(f"{stem}: {time.perf_counter() - began:.0f} s, written to {folder / stem}")
     if style or not standard:
+        for move in moved:
+            _copy_back(move, folder, export["formats"])
         for old in dict.fromkeys(move.old_notebook for move in moved):
-            for move in moved:
-                if move.old_notebook == old:
-                    _copy_back(move, folder, export["formats"])
             write_captions(folder / old, course.entries(old))
             report(f"{old}: what has moved is also written to {folder / old}")
     if standard:
@@ -113,21 +113,26 @@ class _Course:
 
     def run(self, stem: str, export: dict[str, Any], store: bool) -> None:
         """Run as much of a notebook as the export needs. `store` keeps its outputs in its file."""
-        path, book, only = self.paths[stem], self.books[stem], export["only"]
+        path = self.paths[stem]
+        book = self.books[stem]
+        only = export["only"]
         if only is not None:  # later cells cannot change it
             names = [only] if isinstance(only, str) else only
             last = max(self.shown[stem][name]["cell"] for name in names)
             book = book | {"cells": book["cells"][: last + 1]}
-        if self._is_paper(stem) and not store and _execute_here(book, path.parent, export):
-            return
+        if self._is_paper(stem) and not store:
+            done = _execute_here(book, path.parent, export)
+            if done:
+                return
         import nbformat
 
         book = nbformat.reads(json.dumps(book), 4)
         execute(book, path.parent, export)
-        self.shown[stem] |= _shown(book)
         if store:
             self.shown[stem] = _shown(book)
             write_atomically(path, nbformat.writes(book) + "\n")
+        else:
+            self.shown[stem] |= _shown(book)
 
     def entries(self, stem: str) -> list[dict[str, Any]]:
         """The captions of what a notebook shows, and of what it once showed."""
@@ -135,7 +140,8 @@ class _Course:
         for move in self.moves:
             if move.old_notebook == stem:
                 entry = self.shown[move.notebook][move.name]
-                found.append(entry | {"figure" if "figure" in entry else "table": move.old_name})
+                kind = "figure" if "figure" in entry else "table"
+                found.append(entry | {kind: move.old_name})
         return [entry for entry in found if "caption" in entry]
 
     def _is_paper(self, stem: str) -> bool:
@@ -150,7 +156,7 @@ def _shown(book: Any) -> dict[str, dict[str, Any]]:
             for name in output.get("metadata", {}).get("toplib_names", ()):
                 found[name] = {"cell": place}
     for place, entry in entries(book):
-        found[entry.get("figure") or entry["table"]] = entry | {"cell": place}
+        found[_name_of(entry)] = entry | {"cell": place}
     return found
 
 

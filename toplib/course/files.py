@@ -42,11 +42,16 @@ def copy_course(target: Path, solutions: bool = False) -> tuple[int, int]:
     """
     source = packaged_root()
     files = [path for name in FOLDERS for path in (source / name).rglob("*") if path.is_file()]
-    files = [path.relative_to(source) for path in files]
-    files = [path for path in files if _LITTER.isdisjoint(path.parts)]
-    files = [path for path in files if solutions or not path.is_relative_to(WORKED)]
-    missing = [path for path in files if not (target / path).exists()]
-    for path in missing:
-        (target / path).parent.mkdir(parents=True, exist_ok=True)
-        shutil.copyfile(source / path, target / path)
-    return len(missing), len(files) - len(missing)
+    copied = kept = 0
+    for file in files:
+        inner = file.relative_to(source)
+        if _LITTER.intersection(inner.parts) or (inner.is_relative_to(WORKED) and not solutions):
+            continue
+        copy = target / inner
+        if copy.exists():
+            kept += 1
+        else:
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(file, copy)
+            copied += 1
+    return copied, kept

@@ -37,7 +37,8 @@ class Paper(Notebook):
 
     def __init__(self, name: str, variables: dict[str, Any], /, **controls: Any) -> None:
         super().__init__(name)
-        self._variables, self._controls = variables, controls
+        self._variables = variables
+        self._controls = controls
         self._standard = {key: read_control(control) for key, control in controls.items()}
         self._sections: dict[str, Section] = {}  # by the names of their exhibits
         self._muted = self._saving = False
@@ -59,7 +60,7 @@ class Paper(Notebook):
             draws: For each name, `draw(numbers, ...)` returns an `Exhibit`, or the reason why
                 there is none. Further arguments of both are named after parameters.
         """
-        wanted = self._wanted(draws)
+        wanted = {name: draw for name, draw in draws.items() if self._includes(name)}
         if not wanted:
             return
         section = Section(compute, wanted, self._variables, self._standard)
@@ -72,10 +73,8 @@ class Paper(Notebook):
             controls = [self._controls[key] for key in section.keys]
             toolbar = Toolbar(controls, list(wanted), self._worker.stop, self._save)
             section.display(toolbar, quick=not self._export)
-        self._worker.start(section)
         # The kernel hears no button while a cell runs, so a long result must not hold it up.
-        self._worker.wait(section, patience=_PATIENCE_SECONDS if _is_watched() else math.inf)
-        _raise_errors([section])
+        self._compute(section, patience=_PATIENCE_SECONDS if _is_watched() else math.inf)
         if self._export:
             self._write(section)
 
@@ -85,10 +84,7 @@ class Paper(Notebook):
             validate.choice("the parameter", key, self._controls)
         self._variables.update(parameters)
         self._move_controls()
-        sections = self._depending_on(*parameters)
-        self._worker.start(*sections)
-        self._worker.wait(*sections)
-        _raise_errors(sections)
+        self._compute(*self._depending_on(*parameters))
 
     def __getitem__(self, name: str) -> Exhibit | str:
         """A figure or table once it is finished or stopped, or the reason why there is none."""
@@ -115,7 +111,9 @@ class Paper(Notebook):
                 exhibit = section.redrawn(name, style)
             finally:
                 self._saving = False
-        target, stem, copy = Path(folder, self.name), name, 1
+        target = Path(folder, self.name)
+        stem = name
+        copy = 1
         while any(target.glob(f"{stem}.*")):
             copy += 1
             stem = f"{name}-{copy}"
@@ -137,8 +135,9 @@ class Paper(Notebook):
         if source not in datasets.names():
             path = Path(source).expanduser()
             for folder in (self._export.get("cwd", "."), self._folder, self.root):
-                if (file := folder / path).is_file():
-                    return read(file, **{**(reading or {}), **changes})
+                file = folder / path
+                if file.is_file():
+                    return read(file, **dict(reading or {}, **changes))
             if len(path.suffix) > 3 or len(path.parts) > 1:
                 raise ValueError(f"there is no file {source} here, or in {self._folder}")
         return datasets.load(str(source), **changes)
@@ -150,15 +149,20 @@ class Paper(Notebook):
 
     def stored_picture(self, name: str) -> bytes:
         """The committed picture of a figure, for an `Exhibit` that cannot be drawn here."""
-        return self._file(f"figures/{self.name}/{name}.png").read_bytes()
+        return self._png(self.name, name).read_bytes()
+
+    def _compute(self, *sections: Section, patience: float = math.inf) -> None:
+        """Run these, wait as `Worker.wait` does, and raise the first error that they met."""
+        self._worker.start(*sections)
+        self._worker.wait(*sections, patience=patience)
+        for section in sections:
+            if section.error:
+                raise section.error
 
     def _finished(self, name: str) -> Section:
         section = self._sections[validate.choice("the name", name, self._sections)]
         self._worker.wait(section)
         return section
-
-    def _wanted(self, draws: dict[str, Any]) -> dict[str, Any]:
-        return {name: draw for name, draw in draws.items() if self._includes(name)}
 
     def _depending_on(self, *keys: str) -> list[Section]:
         sections = dict.fromkeys(self._sections.values())
@@ -177,7 +181,8 @@ class Paper(Notebook):
 
     def _write(self, section: Section) -> None:
         """Write what `toplib figures` asked for. Only a file asked for by name must come."""
-        folder, style = Path(self._export["folder"], self.name), self._export["style"]
+        folder = Path(self._export["folder"], self.name)
+        style = self._export["style"]
         by_name = isinstance(self._export["only"], str)
         for name, exhibit in section.shown.items():
             if isinstance(exhibit, str):
@@ -185,18 +190,12 @@ class Paper(Notebook):
                     raise ValueError(f"there is no {name} under these settings. {exhibit}")
                 continue
             kinds = self._export["formats"]
-            if not by_name:
-                kinds = [kind for kind in kinds if can_write(exhibit, kind, style)]
-            else:  # the default formats are one for figures and one for tables
+            if by_name:  # the default formats are one for figures and one for tables
                 kinds = [kind for kind in kinds if kind in formats_of(exhibit)] or kinds
+            else:
+                kinds = [kind for kind in kinds if can_write(exhibit, kind, style)]
             if kinds:
                 write_exhibit(exhibit, folder / name, kinds, style, f"{self.name} {name}")
-
-
-def _raise_errors(sections: list[Section]) -> None:
-    for section in sections:
-        if section.error:
-            raise section.error
 
 
 def _is_watched() -> bool:

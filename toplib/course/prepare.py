@@ -57,12 +57,11 @@ def _compile(method: str) -> str:
 
     for problem in METHODS[method]:
         sample = datasets.load(SAMPLES[problem])
-        for options in map(dict, [{}, *VARIANTS.get((method, problem), [])]):
-            instance = sample.replace(
-                **{k: options.pop(k) for k in sample.fields() if k in options}
-            )
+        for variant in [{}, *VARIANTS.get((method, problem), [])]:
+            options = dict(variant)
+            changes = {key: options.pop(key) for key in sample.fields() if key in options}
             with redirect_stderr(io.StringIO()):  # the notice that it compiles
-                solve(instance, method, iterations=3, time_limit=2, **options)
+                solve(sample.replace(**changes), method, iterations=3, time_limit=2, **options)
     return method
 
 

@@ -18,19 +18,23 @@ def execute(book: Any, folder: Path, export: dict[str, Any] | None = None) -> No
 
     from toplib.runtime.compiler import NOTICE
 
-    sockets = tempfile.TemporaryDirectory()  # local sockets, where the system has them
-    transport = {"transport": "ipc", "ip": f"{sockets.name}/k"} if os.name == "posix" else {}
-    options: dict[str, Any] = {"timeout": 900, "record_timing": False, "store_widget_state": False}
-    client = NotebookClient(book, config=Config(KernelManager=transport), **options)
+    cells = [cell for cell in book.cells if cell.cell_type == "code"]
     try:
-        client.execute(cwd=str(folder), env=os.environ | {EXPORT: json.dumps(export or {})})
+        with tempfile.TemporaryDirectory() as sockets:  # local ones, where the system has them
+            transport = {"transport": "ipc", "ip": f"{sockets}/k"} if os.name == "posix" else {}
+            client = NotebookClient(
+                book,
+                config=Config(KernelManager=transport),
+                timeout=900,
+                record_timing=False,
+                store_widget_state=False,
+            )
+            client.execute(cwd=str(folder), env=os.environ | {EXPORT: json.dumps(export or {})})
     except CellExecutionError as error:
-        cell = next(c for c in book.cells if any("ename" in out for out in c.get("outputs", ())))
-        first = cell.source.splitlines()[0]
+        failed = next(cell for cell in cells for out in cell.outputs if "ename" in out)
+        first = failed.source.splitlines()[0]
         raise ValueError(f"the cell `{first}` failed: {error.ename}: {error.evalue}") from error
-    finally:
-        sockets.cleanup()
-    for cell in (cell for cell in book.cells if cell.cell_type == "code"):
+    for cell in cells:
         cell.outputs = [out for out in cell.outputs if out.get("text", "").strip() != NOTICE]
         for out in cell.outputs:  # a stored widget has no kernel behind it
             out.get("data", {}).pop("application/vnd.jupyter.widget-view+json", None)

@@ -27,7 +27,8 @@ def _module(name: str, done: set[str]) -> str:
         return ""
     done.add(name)
     source = (_WEB / name).read_text("utf-8")
-    return "".join([*(_module(m, done) for m in _IMPORT.findall(source)), _IMPORT.sub("", source)])
+    imported = "".join(_module(other, done) for other in _IMPORT.findall(source))
+    return imported + _IMPORT.sub("", source)
 
 
 class LiveMap(anywidget.AnyWidget):
@@ -55,19 +56,11 @@ class LiveChart(anywidget.AnyWidget):
 
 def layer_of(sketch: Sketch) -> dict[str, Any]:
     """A sketch's points, and what can be done with them."""
-    base, places, points = sketch.base, sketch.drawn.tolist(), []
-    roles = dict.fromkeys(getattr(base, "must_visit", ()), "required")
-    roles |= dict.fromkeys(base.ends, "end") | dict.fromkeys(base.starts, "start")
-    for point in sketch.ids:
-        x, y = sketch.places.get(point) or places[point]
-        row = {"id": point, "x": x, "y": y, "name": sketch.labels[point], "role": roles.get(point)}
-        if isinstance(base, TOP) and row["role"] not in ("start", "end"):
-            known = point in sketch.scores
-            row["score"] = sketch.scores[point] if known else float(base.scores[point])
-        points.append(row | ({"rules": _rules(base, point)} if point < base.n else {}))
+    base = sketch.base
     scores = sorted(base.scores[base.customers].tolist()) if isinstance(base, TOP) else []
+    median = scores[len(scores) // 2] if scores else 0
     return {
-        "points": points,
+        "points": _points(sketch),
         "named": bool(base.names),
         "home": "depot" if base.terminal == base.start else "start",
         "movable": base.matrix is None,
@@ -75,35 +68,64 @@ def layer_of(sketch: Sketch) -> dict[str, Any]:
         "globe": sketch.on_globe,
         "aspect": _aspect(sketch),
         "scored": isinstance(base, TOP),
-        "usual_score": (scores[len(scores) // 2] or 1) if scores else 1,
+        "usual_score": median or 1,
     }
+
+
+def _points(sketch: Sketch) -> list[dict[str, Any]]:
+    """Each point's place, name and role, with its score and its rules if it has any."""
+    base = sketch.base
+    roles = dict.fromkeys(getattr(base, "must_visit", ()), "required")
+    roles |= dict.fromkeys(base.ends, "end")
+    roles |= dict.fromkeys(base.starts, "start")
+    rows = []
+    for point in sketch.ids:
+        x, y = sketch.place(point)
+        row = {"id": point, "x": x, "y": y, "name": sketch.labels[point], "role": roles.get(point)}
+        if point in sketch.scores:
+            row["score"] = sketch.scores[point]
+        elif isinstance(base, TOP) and row["role"] not in ("start", "end"):
+            row["score"] = float(base.scores[point])
+        if point < base.n:
+            row["rules"] = _rules(base, point)
+        rows.append(row)
+    return rows
 
 
 def routes_of(
     sketch: Sketch, instance: Problem, routes: Sequence[list[int]], colours: Sequence[int]
 ) -> dict[str, Any]:
     """Routes as ids, with their lengths, and a note of the arrival at each point."""
-    rows, notes, lengths = [], dict[str, list[str]](), [route_length(instance, r) for r in routes]
+    lengths = [route_length(instance, route) for route in routes]
     full = instance.tmax if isinstance(instance, TOP) else max(lengths, default=0)
-    for route, colour, length in sorted(zip(routes, colours, lengths), key=lambda row: row[1]):
+    rows = []
+    notes: dict[str, list[str]] = {}
+    for colour, route, length in sorted(zip(colours, routes, lengths)):
         served = stops(instance, route)
-        words = f"{amount(length)} long, {len(served)} stop{'s' * (len(served) != 1)}"
         if isinstance(instance, TOP):
             words = f"{amount(length)} of {full:g}, score {instance.scores[served].sum():.10g}"
-        ids, share = [sketch.ids[point] for point in route], min(length / (full or 1), 1)
-        rows.append({"ids": ids, "colour": colour, "words": words, "share": share})
-        for visit in schedule(instance, route)[1:] if served else ():
+        else:
+            noun = "stop" if len(served) == 1 else "stops"
+            words = f"{amount(length)} long, {len(served)} {noun}"
+        share = min(length / (full or 1), 1)
+        rows.append({"ids": sketch.ids_of(route), "colour": colour, "words": words, "share": share})
+        if not served:
+            continue
+        for visit in schedule(instance, route)[1:]:
             note = f"Route {colour} arrives at {_time(sketch.base, visit.arrival)}"
-            note += f" and waits {amount(visit.wait)}" if visit.wait else ""
+            if visit.wait:
+                note += f" and waits {amount(visit.wait)}"
             notes.setdefault(str(sketch.ids[visit.point]), []).append(note)
     return {"routes": rows, "notes": notes}
 
 
-def ghost_of(sketch: Sketch, result: Result, label: str) -> dict[str, Any]:
-    """A result's routes as lines that stay where they are when points move."""
-    places = [sketch.places.get(point) or sketch.drawn[point].tolist() for point in sketch.ids]
-    lines = [[places[point] for point in route] for route in result.routes]
-    return {"label": label, "lines": lines, "aspect": _aspect(sketch)}
+def ghost_of(sketch: Sketch, result: Result, label: str, key: int) -> dict[str, Any]:
+    """A result's routes as lines that stay where they are when points move.
+
+    `key` is that of the layer which they belong to.
+    """
+    lines = [[sketch.place(point) for point in sketch.ids_of(route)] for route in result.routes]
+    return {"label": label, "lines": lines, "aspect": _aspect(sketch), "key": key}
 
 
 def chart_of(runs: dict[str, Result], best: float | None) -> dict[str, Any]:
@@ -111,12 +133,14 @@ def chart_of(runs: dict[str, Result], best: float | None) -> dict[str, Any]:
     x = "iteration" if all("iterations" in run.options for run in runs.values()) else "seconds"
     lines = []
     for number, (label, run) in enumerate(runs.items()):
-        rows = [*run.log[: -1 : len(run.log) // MOST_CHARTED + 1], *run.log[-1:]]
+        stride = len(run.log) // MOST_CHARTED + 1
+        rows = run.log[:-1:stride] + run.log[-1:]
         if rows and x == "iteration":  # a log may end with the last improvement
             rows.append(rows[-1] | {x: max(rows[-1][x], run.stats.get("iterations", 0))})
         for column, words in (("objective", label), ("bound", "bound")):
-            steps = [[row[x], row.get(column)] for row in rows]
-            if steps := [step for step in steps if step[1] is not None and math.isfinite(step[1])]:
+            known = [row for row in rows if row.get(column) is not None]
+            steps = [[row[x], row[column]] for row in known if math.isfinite(row[column])]
+            if steps:
                 lines.append({"label": words, "run": number, "kind": column, "steps": steps})
     return {"x": x, "y": next(iter(runs.values())).measure, "lines": lines, "best": best}
 
@@ -145,7 +169,8 @@ def _rules(base: Problem, point: int) -> list[str]:
     if base.windows is not None:
         opens, closes = base.windows[point]
         until = f" to {_time(base, closes)}" if math.isfinite(closes) else ""
-        rules += [f"Open from {_time(base, opens)}{until}"] if opens or until else []
+        if opens or until:
+            rules.append(f"Open from {_time(base, opens)}{until}")
     if base.service_times is not None and base.service_times[point]:
         rules.append(f"A visit takes {base.service_times[point]:g}")
     return rules

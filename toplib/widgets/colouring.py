@@ -26,10 +26,12 @@ def steady_colours(groups: Sequence[set[int]], before: dict[int, set[int]]) -> l
 
 def sectors_of(result: Result, colours: dict[int, int]) -> list[dict[str, Any]]:
     """The partition behind a two-phase result, in degrees. `colours` has each route's."""
-    mtsp, stats = result.instance, result.stats
+    mtsp = result.instance
+    stats = result.stats
     if not isinstance(mtsp, MTSP) or "best_round" not in stats or "best_angle" not in stats:
         return []
-    first, mean = math.radians(stats["best_angle"]), result.options.get("mean", "circular")
+    first = math.radians(stats["best_angle"])
+    mean = result.options.get("mean", "circular")
     rounds = refinement(customer_angles(mtsp), first, mtsp.vehicles, mean)
     *_, last = itertools.islice(rounds, stats["best_round"] + 1)
     vectors, parts = state = as_round(mtsp, *last)

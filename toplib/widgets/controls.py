@@ -11,28 +11,35 @@ _TOOLTIP = "tooltip" if hasattr(ipw.DOMWidget, "tooltip") else "description_tool
 
 def slider(
     label: str, value: float, low: float, high: float, step: float | None = 1, hint: str = ""
-) -> Any:
+) -> ipw.IntSlider | ipw.FloatSlider | ipw.FloatLogSlider:
     """A slider of whole numbers if all its arguments are; logarithmic if `step` is None."""
-    options = {"value": value, "continuous_update": False} | _look(label, hint)
+    options = _look(label, hint, value=value, continuous_update=False)
     if step is None:
-        ends = {"min": math.log10(low), "max": math.log10(high)}
-        return ipw.FloatLogSlider(**ends, step=0.1, readout_format=".2r", **options)
+        return ipw.FloatLogSlider(
+            min=math.log10(low), max=math.log10(high), step=0.1, readout_format=".2r", **options
+        )
     if all(isinstance(number, int) for number in (value, low, high, step)):
         return ipw.IntSlider(min=low, max=high, step=step, **options)
     digits = max(1 - math.floor(math.log10(step)), 1)
     return ipw.FloatSlider(min=low, max=high, step=step, readout_format=f".{digits}f", **options)
 
 
-def choose(label: str, options: Sequence[Any], hint: str = "") -> Any:
+def choose(label: str, options: Sequence[object], hint: str = "") -> ipw.Dropdown:
     """A menu that starts on its first option."""
     return ipw.Dropdown(options=list(options), **_look(label, hint))
 
 
-def hint_of(control: Any) -> str:
+def hint_of(control: ipw.DOMWidget) -> str:
     """The line of help that `slider` or `choose` gave a control."""
     return getattr(control, _TOOLTIP)
 
 
-def _look(label: str, hint: str) -> dict[str, Any]:
-    style, layout = {"description_width": "95px"}, ipw.Layout(width="296px")
-    return {"description": label, _TOOLTIP: hint or label, "style": style, "layout": layout}
+def _look(label: str, hint: str, **options: object) -> dict[str, Any]:
+    """The keywords that give a control our look, with any others."""
+    return {
+        "description": label,
+        _TOOLTIP: hint or label,
+        "style": {"description_width": "95px"},
+        "layout": ipw.Layout(width="296px"),
+        **options,
+    }

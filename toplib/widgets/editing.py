@@ -42,21 +42,27 @@ def edit(
     if score and not is_top:
         raise ValueError("an mTSP has no scores")
     gone = set(rules.points("remove", remove, instance._index))
-    for point in gone & {*instance.starts, *instance.ends}:
-        raise ValueError(f"{instance.mention(point)} is a start or an end, and cannot be removed")
-    shape = (None, 2 + is_top)
-    new = validate.array("add", add if len(add) else np.empty((0, shape[1])), shape, signed=True)
+    depots = gone & {*instance.starts, *instance.ends}
+    if depots:
+        name = instance.mention(depots.pop())
+        raise ValueError(f"{name} is a start or an end, and cannot be removed")
+    width = 3 if is_top else 2
+    new = np.empty((0, width))
+    if len(add):
+        new = validate.array("add", add, (None, width), signed=True)
     order = new_order(instance, range(instance.n, instance.n + len(new)), gone)
 
     fields = instance.fields()
-    rows = {
+    of_new = {
         "coords": new[:, :2],
         "scores": new[:, -1],
         "service_times": np.zeros(len(new)),
         "time_windows": np.tile([0, np.inf], (len(new), 1)),
     }
     columns = {
-        key: np.concatenate([fields[key], rows[key]]) for key in rows if fields.get(key) is not None
+        key: np.concatenate([fields[key], of_new[key]])
+        for key in of_new
+        if fields.get(key) is not None
     }
     for moved, place in (move or {}).items():
         xy = validate.array(f"move[{moved!r}]", place, (2,), signed=True)
@@ -77,8 +83,9 @@ def edit(
 def new_order(instance: Problem, added: Sequence[int], removed: Collection[int]) -> list[int]:
     """The points that are kept and those that are added, in the order of the edited instance."""
     kept = [point for point in range(instance.n) if point not in removed]
-    place = len(kept) - (instance.terminal == instance.n - 1 and instance.end != "start")
-    return [*kept[:place], *added, *kept[place:]]
+    if instance.terminal == instance.n - 1 and instance.end != "start":  # the end stays last
+        return [*kept[:-1], *added, kept[-1]]
+    return [*kept, *added]
 
 
 def new_names(instance: Problem, count: int) -> list[str]:
@@ -90,9 +97,11 @@ def new_names(instance: Problem, count: int) -> list[str]:
 
 def _renumbered(fields: dict[str, Any], order: list[int]) -> dict[str, Any]:
     """The arguments that hold indices, for the points in their new order."""
-    index, found = {old: new for new, old in enumerate(order)}, dict[str, Any]()
+    index = {old: new for new, old in enumerate(order)}
+    found: dict[str, Any] = {}
     for key in ("start", "end", "required"):
-        if isinstance(value := fields.get(key), tuple):
+        value = fields.get(key)
+        if isinstance(value, tuple):
             found[key] = [index[point] for point in value if point in index]
         elif isinstance(value, int):
             found[key] = index[value]

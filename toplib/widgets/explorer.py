@@ -1,7 +1,7 @@
 """One explorer for any instance and any method, on a map that can be edited by hand."""
 
 import html
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -13,21 +13,21 @@ from matplotlib.patches import Wedge
 
 from toplib import datasets
 from toplib.core import validate
-from toplib.core.problems import TOP, Problem
+from toplib.core.problems import MTSP, TOP, Problem
 from toplib.core.result import Result
 from toplib.core.validate import Routes
 from toplib.plots import board, line_style, literal, plot_history, plot_result
 from toplib.plots.maps import drawing_order
 from toplib.solver import methods_for
-from toplib.widgets.browser import LiveChart, chart_of, ghost_of, layer_of, routes_of
+from toplib.widgets.browser import LiveChart, chart_of, ghost_of, routes_of
 from toplib.widgets.code_line import call, source_of
 from toplib.widgets.colouring import sectors_of, steady_colours
 from toplib.widgets.controls import choose, hint_of
 from toplib.widgets.map_panel import MapPanel
-from toplib.widgets.panel import Job, View, _close, free_path
+from toplib.widgets.panel import Job, View, _close, _values, free_path
 from toplib.widgets.parameters import instance_controls, method_controls, tidy
-from toplib.widgets.previews import attempt, attempts, repaired
-from toplib.widgets.sketch import Action, History, Sketch
+from toplib.widgets.previews import Attempt, attempt, attempts, repaired
+from toplib.widgets.sketch import Action, Edits, Sketch
 
 
 def explore(
@@ -45,9 +45,19 @@ def explore(
     ]
     if len({type(item) for item in instances}) != 1 or not isinstance(instances[0], Problem):
         raise ValueError("explore needs an instance or its name, or a list of them for one problem")
-    usable = sorted(methods_for(instances[0]), key="search".__ne__)
-    names = [methods] if isinstance(methods, str) else methods or usable
-    return Explorer(instances, [validate.choice("method", name, usable) for name in names])
+    usable = sorted(methods_for(instances[0]), key=lambda name: name != "search")  # it goes first
+    if isinstance(methods, str):
+        methods = [methods]
+    offered = [validate.choice("method", name, usable) for name in methods or usable]
+    return Explorer(instances, offered)
+
+
+class Settings(NamedTuple):
+    """What the controls ask for."""
+
+    key: int  # the number of the instance
+    changes: dict[str, Any]  # to that instance
+    keywords: dict[str, Any]  # of `solve`
 
 
 class Shown(NamedTuple):
@@ -55,7 +65,7 @@ class Shown(NamedTuple):
 
     result: Result
     sketch: Sketch
-    settings: tuple[Any, ...]
+    settings: Settings
     colours: dict[int, set[int]]  # the ids of each colour's customers
 
 
@@ -73,17 +83,20 @@ class Explorer(MapPanel):
         self._own = {
             method: method_controls(method, isinstance(instances[0], TOP)) for method in methods
         }
-        self._fitted_to, self._cells = 0, dict[int, Any]()
-        self._histories: dict[int, History] = {}
+        self._fitted_to = 0  # the instance that the sliders are for
+        self._cells: dict[ipw.ValueWidget, ipw.VBox] = {}  # each control over its line of help
+        self._histories: dict[int, Edits] = {}
         self._shown: Shown | None = None
         labels = [(item.name or f"instance {i}", i) for i, item in enumerate(instances)]
-        controls = {
-            "instance": choose("instance", labels, "The points to work on."),
-            "method": choose("method", methods, "The algorithm."),
-        }
         self._fields = instance_controls(instances[0])
         own = {f"{m}.{key}": control for m in methods for key, control in self._own[m].items()}
-        super().__init__(self._run, **controls, **self._fields, **own)
+        super().__init__(
+            self._run,
+            instance=choose("instance", labels, "The points to work on."),
+            method=choose("method", methods, "The algorithm."),
+            **self._fields,
+            **own,
+        )
         self.pin_button = self.button("Pin this run", self.pin)
         unpin = self.button("Unpin", lambda: self.pin(False))
         self.toolbar.children += (self.button("Save map", self.save_map), self.pin_button, unpin)
@@ -93,13 +106,13 @@ class Explorer(MapPanel):
     @property
     def instance(self) -> Problem:
         """The points on the map with the values of the sliders, as an ordinary instance."""
-        values = {key: control.value for key, control in self._fields.items()}
-        return self._history.now.instance(**_changes(self._history.now, values))
+        sketch = self._history.now
+        return sketch.instance(**_changes(sketch, _values(self._fields)))
 
     @property
-    def _history(self) -> History:
+    def _history(self) -> Edits:
         if self._fitted_to not in self._histories:
-            self._histories[self._fitted_to] = History(self.instances[self._fitted_to])
+            self._histories[self._fitted_to] = Edits(self.instances[self._fitted_to])
         return self._histories[self._fitted_to]
 
     def act(self, action: Action) -> None:
@@ -110,112 +123,143 @@ class Explorer(MapPanel):
         """Post the points, and show the instance's controls and the chosen method's, with help."""
         self._fit_controls()
         history = self._history
-        steps = {"undo": history.at > 0, "redo": history.at < len(history.steps) - 1}
-        steps |= {"reset": bool(history.now.keywords)}
-        about = {"key": self._fitted_to, "next_id": history.next_id, "steps": steps}
-        self._asked = history.now, self._post(layer_of(history.now) | about)
-        shown = [self.controls["instance"]] if len(self.instances) > 1 else []
-        shown += [*self._fields.values(), self.controls["method"]]
-        shown += self._own[self.controls["method"].value].values()
-        for control in (control for control in shown if id(control) not in self._cells):
+        sketch = history.now
+        steps = history.possible() | {"reset": bool(sketch.keywords)}
+        stamp = self._post(sketch, key=self._fitted_to, next_id=history.next_id, steps=steps)
+        self._asked = sketch, stamp
+        method = self.controls["method"]
+        shown = [*self._fields.values(), method, *self._own[method.value].values()]
+        if len(self.instances) > 1:
+            shown.insert(0, self.controls["instance"])
+        self.settings.children = [self._cell(control) for control in shown]
+
+    def _cell(self, control: ipw.ValueWidget) -> ipw.VBox:
+        if control not in self._cells:
             hint = ipw.HTML(html.escape(hint_of(control))).add_class("toplib-hint")
-            self._cells[id(control)] = ipw.VBox([control, hint]).add_class("toplib-cell")
-        self.settings.children = [self._cells[id(control)] for control in shown]
+            self._cells[control] = ipw.VBox([control, hint]).add_class("toplib-cell")
+        return self._cells[control]
 
     def _fit_controls(self) -> None:
         """Fit the sliders to a newly chosen instance, and to the number of customers drawn."""
-        if (chosen := self.controls["instance"].value) != self._fitted_to:
+        chosen = self.controls["instance"].value
+        if chosen != self._fitted_to:
             self._fitted_to = chosen
             for key, model in instance_controls(self.instances[chosen]).items():
                 for trait in ("max", "step", "value", "disabled"):
                     if model.has_trait(trait):
                         setattr(self._fields[key], trait, getattr(model, trait))
                 _close(model, set())
-        if most := self._fields.get("max_stops"):
-            limit = self._history.now.base.fields()["max_stops"]
-            unlimited = most.value == most.max and limit is None
-            most.max = self._fields["min_stops"].max = _customers(self._history.now)
-            most.value = most.max if unlimited else most.value
+        sketch = self._history.now
+        if isinstance(sketch.base, MTSP):
+            most = self._fields["max_stops"]
+            unlimited = most.value == most.max and sketch.base.max_stops is None
+            most.max = self._fields["min_stops"].max = _customers(sketch)
+            if unlimited:
+                most.value = most.max
 
     def pin(self, keep: bool = True) -> None:
         """Keep the run on show beside the next ones, or let it go."""
-        shown = self._shown if keep and self.result else None
-        self.pinned = shown.result if shown else None
-        self.note.value = "Pinned: change something to compare." if shown else ""
-        self.map.ghost = (
-            ghost_of(shown.sketch, shown.result, "Grey: the pinned run")
-            | {"key": shown.settings[0]}
-            if shown
-            else {}
-        )
+        if keep and self.result and self._shown:
+            self.pinned, sketch, settings, _ = self._shown
+            self.note.value = "Pinned: change something to compare."
+            self.map.ghost = ghost_of(sketch, self.pinned, "Grey: the pinned run", settings.key)
+        else:
+            self.pinned = None
+            self.note.value = ""
+            self.map.ghost = {}
         if not keep:
             self.refresh()
 
     def save_map(self, folder: str = "saved") -> Path | None:
         """Write the instance and its routes to a new file, which `toplib.load_result` reads."""
-        if (result := self.result) is None:
+        result = self.result
+        if result is None:
             self.note.value = "There is no result to save."
             return None
         return self._saved(free_path(folder, "map", "json"), result.save)
 
     def _run(self, job: Job, instance: int, method: str, **values: Any) -> View:
-        (sketch, stamp), self.result = self._asked, None
+        sketch, stamp = self._asked
+        self.result = None
         changes = _changes(sketch, {key: values[key] for key in self._fields})
-        keywords: dict[str, Any] = {"method": method} | {
-            k: tidy(values[f"{method}.{k}"]) for k in self._own[method]
-        }
-        for key in keywords.keys() & {"iterations", "time_limit"}:
-            keywords[key] = tidy(float(f"{keywords[key]:.2g}"))
-        if "iterations" in keywords:
-            keywords["iterations"] = round(keywords["iterations"])
-        problem, settings = sketch.instance(**changes), (stamp["key"], changes, keywords)
+        keywords = self._keywords(method, values)
+        settings = Settings(stamp["key"], changes, keywords)
+        problem = sketch.instance(**changes)
+        runs: Iterable[Attempt]
         if stamp["turn"] == 1:  # nobody is watching yet
-            runs = iter([attempt(problem, keywords, job)])
+            runs = [attempt(problem, keywords, job)]
         else:
             runs = attempts(problem, keywords, job, self._start(sketch, problem, settings))
-        for run in runs:
-            self._deliver(answer := stamp | self._answer(run.result, sketch, settings))
+        for result, used in runs:  # noqa: B007 (the last run's keywords go into the line of code)
+            answer = stamp | self._answer(result, sketch, settings)
+            self._deliver(answer)
         if self._stale:
             return View(None)
-        result, pinned = run.result, {"pinned": self.pinned} if self.pinned else {}
-        results, best = {"this run": result} | pinned, datasets.best_known(problem)
+
+        results = {"this run": result}
+        if self.pinned:
+            results["pinned"] = self.pinned
+        best = datasets.best_known(problem)
         self.chart.chart = chart_of(results, best)
         lines = [f"{label.capitalize()}: {_describe(each)}" for label, each in results.items()]
-        code = call("toplib.solve", source_of(sketch.base, changes, sketch.keywords), run.keywords)
+        if sketch.keywords:
+            source = call("toplib.edit", source_of(sketch.base), **sketch.keywords, **changes)
+        else:
+            source = source_of(sketch.base, **changes)
+        code = call("toplib.solve", source, **used)
         if result.stats.get("interrupted"):
             code += "  # if it is not stopped, it may do better"
-        elif run.keywords != keywords and job.stop.is_set():
+        elif used != keywords and job.stop.is_set():
             lines[0] += " Stopped early: the best routes so far."
-        view = View(None, "\n".join(lines), code)
-        return self._finish(view, partial(_figure, results, best), answer)
+        self._finished = partial(_figure, results, best), answer
+        return View(None, "\n".join(lines), code)
 
-    def _start(self, sketch: Sketch, problem: Problem, settings: tuple[Any, ...]) -> Routes | None:
+    def _keywords(self, method: str, values: dict[str, Any]) -> dict[str, Any]:
+        """The keywords of `solve`. A budget has the two digits that its slider shows."""
+        keywords: dict[str, Any] = {"method": method}
+        for key in self._own[method]:
+            value = tidy(values[f"{method}.{key}"])
+            if key == "iterations":
+                value = round(tidy(value, 2))
+            elif key == "time_limit":
+                value = tidy(value, 2)
+            keywords[key] = value
+        return keywords
+
+    def _start(self, sketch: Sketch, problem: Problem, settings: Settings) -> Routes | None:
         """After an edit by hand, the routes on show, for the search to go on from."""
         shown = self._shown
         if not shown or shown.settings != settings or not sketch.keywords:
             return None
         index = {point: i for i, point in enumerate(sketch.ids)}
-        routes = [[shown.sketch.ids[point] for point in route] for route in shown.result.routes]
+        routes = map(shown.sketch.ids_of, shown.result.routes)
         return repaired(problem, [[index[p] for p in route if p in index] for route in routes])
 
-    def _answer(self, result: Result, sketch: Sketch, settings: tuple[Any, ...]) -> dict[str, Any]:
+    def _answer(self, result: Result, sketch: Sketch, settings: Settings) -> dict[str, Any]:
         """Make a result the one on show, and describe it for the map."""
-        order, stops = drawing_order(result), result.stops
-        groups = [{sketch.ids[point] for point in stops[r]} for r in order]
-        same_map = self._shown and self._shown.sketch.base is sketch.base
-        colours = steady_colours(groups, self._shown.colours if self._shown and same_map else {})
+        order = drawing_order(result)
+        stops = result.stops
+        groups = [set(sketch.ids_of(stops[r])) for r in order]
+        before = {}
+        if self._shown and self._shown.sketch.base is sketch.base:
+            before = self._shown.colours
+        colours = steady_colours(groups, before)
         self._shown = Shown(result, sketch, settings, dict(zip(colours, groups)))
         self.result = result
         status = result.summary() if result.routes else "no routes"
-        if result.method != settings[-1]["method"]:
+        if result.method != settings.keywords["method"]:
             status += ", by the search"
         answer = routes_of(sketch, result.instance, [result.routes[r] for r in order], colours)
-        answer |= {"status": status, "notice": "" if any(stops) else result.message}
-        return answer | {"sectors": sectors_of(result, dict(zip(order, colours)))}
+        return answer | {
+            "status": status,
+            "notice": "" if any(stops) else result.message,
+            "sectors": sectors_of(result, dict(zip(order, colours))),
+        }
 
     def _show(self, view: View) -> None:
         if self._finished is None and not self._stale:  # an error, perhaps after a preview
-            self.result, self.chart.chart = None, {}
+            self.result = None
+            self.chart.chart = {}
         super()._show(view)
 
 
@@ -227,7 +271,7 @@ def _changes(sketch: Sketch, values: dict[str, Any]) -> dict[str, Any]:
     """Those of the sliders' values that are not the instance's own."""
     own = sketch.base.fields()
     if "max_stops" in own:
-        own["max_stops"] = min(own["max_stops"] or _customers(sketch), _customers(sketch))
+        own["max_stops"] = min(own["max_stops"] or np.inf, _customers(sketch))
     return {key: tidy(value) for key, value in values.items() if value != own[key]}
 
 
@@ -240,7 +284,8 @@ def _figure(runs: dict[str, Result], best: float | None) -> Figure:
     for ax, (label, run) in zip(figure.axes, runs.items()):
         plot_result(run, ax).set_title(literal(f"{label}: {run.method}\n{run.summary()}"))
         for sector in sectors_of(run, {r: k for k, r in enumerate(drawing_order(run))}):
-            xy, colour = run.instance.coords, line_style(sector["colour"])["color"]
+            xy = run.instance.coords
+            colour = line_style(sector["colour"])["color"]
             wedge = tuple(xy[run.instance.start]), 9 * np.ptp(xy), sector["low"], sector["high"]
             ax.add_artist(Wedge(*wedge, fc=colour, alpha=0.15, lw=0, zorder=0))
     if charted:
@@ -253,12 +298,16 @@ def _figure(runs: dict[str, Result], best: float | None) -> Figure:
 
 
 def _describe(result: Result) -> str:
-    sentences = [f"{result.summary()} in {result.seconds:.2f} s."]
-    if result.routes and (best := datasets.best_known(result.instance)) is not None:
+    words = f"{result.summary()} in {result.seconds:.2f} s."
+    best = datasets.best_known(result.instance)
+    if result.routes and best is not None:
         gap = datasets.gap(result.objective, best, isinstance(result.instance, TOP))
-        sentences.append(f"Gap to the published best known, {best:g}: {round(gap, 2) + 0:.2f}%.")
-    stats = {k: v for k, v in result.stats.items() if not k.startswith("best_")}
-    counts = [f"{k} {v:,}" for k, v in stats.items() if type(v) is int and v < 10**15]
+        words += f" Gap to the published best known, {best:g}: {round(gap, 2):z.2f}%."
+    counts = [
+        f"{key} {value:,}"
+        for key, value in result.stats.items()
+        if not key.startswith("best_") and type(value) is int and value < 10**15
+    ]
     if counts:
-        sentences.append(f"Counts: {', '.join(counts)}.")
-    return " ".join([*sentences, result.message]).strip()
+        words += f" Counts: {', '.join(counts)}."
+    return f"{words} {result.message}".strip()

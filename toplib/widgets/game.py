@@ -1,5 +1,6 @@
 """Beat the solver: click routes together, and compare them with the best that can be done."""
 
+import math
 from contextlib import suppress
 from functools import partial
 from typing import Any
@@ -9,23 +10,28 @@ from matplotlib.figure import Figure
 
 from toplib import datasets
 from toplib.core.checker import InvalidSolution, fault, route_length
-from toplib.core.problems import MTSP, TOP, Problem
+from toplib.core.checker import stops as stops_of
+from toplib.core.problems import MTSP, TOLERANCE, TOP, Problem
 from toplib.core.result import Result
+from toplib.core.schedule import schedule
 from toplib.core.validate import Routes
 from toplib.plots import board, literal, plot_routes
 from toplib.runtime.features import Unsupported
 from toplib.solver import methods_for, solve
-from toplib.widgets.browser import amount, ghost_of, layer_of, routes_of
+from toplib.widgets._history import History
+from toplib.widgets.browser import amount, ghost_of, routes_of
 from toplib.widgets.code_line import source_of
 from toplib.widgets.map_panel import MapPanel
-from toplib.widgets.panel import Job, View
+from toplib.widgets.panel import Job, View, _values
 from toplib.widgets.parameters import instance_controls, tidy
-from toplib.widgets.previews import better
+from toplib.widgets.previews import better, lead, unvisited
 from toplib.widgets.sketch import Action, Sketch
 
-MOST_VEHICLES, MOST_POINTS = 12, 300  # that anybody would click through
+MOST_VEHICLES = 12  # that anybody would click through
+MOST_POINTS = 300
 LISTABLE = 15  # customers for which backtracking is the quickest proof
 PROOF_SECONDS = 5
+_PROVEN = ("optimal", "infeasible")
 
 
 def beat_the_solver(instance: Problem | str = "old_town") -> "Game":
@@ -54,15 +60,16 @@ class Game(MapPanel):
         self.instance = base
         self.result: Result | None = None
         self.best: Result | None = None
-        self._sketch, self._remark = Sketch.of(base), ""
-        self._steps: list[Routes] = [[[] for _ in range(base.vehicles)]]  # each vehicle's stops
-        self._at = self._active = 0
+        self._sketch = Sketch.of(base)
+        self._remark = ""  # on the last click
+        self._plans = History(self._empty_plan())  # a plan lists each vehicle's stops
+        self._active = 0  # the vehicle that gets the next point
         self._comparing = self._revealing = self._stopped = False
         self.compare_button = self.button("Compare", self.compare)
         self.reveal_button = self.button("", self.reveal)
-        self._fields = controls = instance_controls(base)  # kept so that `close` finds them all
+        self._fields = instance_controls(base)  # kept so that `close` finds them all
         names = ("tmax", "vehicles") if isinstance(base, TOP) else ("vehicles",)
-        super().__init__(self._judge, **{name: controls[name] for name in names})
+        super().__init__(self._judge, **{name: self._fields[name] for name in names})
         self.compare_button.button_style = "primary"
         self.compare_button.layout.width = self.reveal_button.layout.width = "144px"
         buttons = ipw.HBox([self.compare_button, self.reveal_button])
@@ -71,7 +78,7 @@ class Game(MapPanel):
     @property
     def routes(self) -> Routes:
         """The player's routes, start and end included."""
-        return [self._route(v, stops) for v, stops in enumerate(self._steps[self._at])]
+        return [self._route(v, stops) for v, stops in enumerate(self._plans.now)]
 
     def compare(self) -> None:
         """Ask the solver for its objective, and keep its routes hidden."""
@@ -82,7 +89,8 @@ class Game(MapPanel):
 
     def reveal(self) -> None:
         """Show the solver's routes under the player's, or hide them again."""
-        self._comparing, self._revealing = True, not self._revealing
+        self._comparing = True
+        self._revealing = not self._revealing
         self.refresh()
 
     def act(self, action: Action) -> None:
@@ -94,113 +102,142 @@ class Game(MapPanel):
             case "vehicle" if 0 <= action["vehicle"] < self.instance.vehicles:
                 self._active = action["vehicle"]
             case "reset":
-                self._push([[] for _ in range(self.instance.vehicles)])
+                self._plans.push(self._empty_plan())
                 self._active = 0
-            case "undo" | "redo":
-                before, step = self._steps[self._at], 1 if action["do"] == "redo" else -1
-                self._at = min(max(self._at + step, 0), len(self._steps) - 1)
-                changed = (v for v, own in enumerate(self._steps[self._at]) if own != before[v])
+            case "undo" | "redo" as way:
+                before = self._plans.now
+                self._plans.step(way)
+                changed = (v for v, own in enumerate(self._plans.now) if own != before[v])
                 self._active = next(changed, self._active)
 
     def _pick(self, point: int) -> None:
         """Take a point off its route, or put it on the active one. A start or an end passes on."""
-        plan, name = [list(own) for own in self._steps[self._at]], self.instance.mention(point)
+        plan = list(self._plans.now)
+        name = self.instance.mention(point)
         if point not in self.instance.customers:
             self._active = (self._active + 1) % len(plan)
             return
-        owner = next((v for v, own in enumerate(plan) if point in own), None)
-        vehicle = self._active if owner is None else owner
-        plan[vehicle] = [p for p in plan[vehicle] if p != point] + [point] * (owner is None)
-        if plan[vehicle] and (why := self._obstacle(vehicle, plan[vehicle])):
-            self._remark = f"{'With' if owner is None else 'Without'} {name}, {why}."
+        vehicle = next((v for v, own in enumerate(plan) if point in own), self._active)
+        adding = point not in plan[vehicle]
+        if adding:
+            stops = [*plan[vehicle], point]
+        else:
+            stops = [other for other in plan[vehicle] if other != point]
+        why = self._obstacle(vehicle, stops)
+        if stops and why:
+            self._remark = f"{'With' if adding else 'Without'} {name}, {why}."
             return
-        self._push(plan)
+        plan[vehicle] = stops
+        self._plans.push(plan)
         self._active = vehicle
-        others = [(vehicle + k) % len(plan) for k in range(len(plan))]
-        if owner is None and not self._choices(vehicle):
-            self._active = next((v for v in others if self._choices(v)), vehicle)
+        if adding:  # a full route hands over to the next that has room
+            in_turn = [*range(vehicle, len(plan)), *range(vehicle)]
+            self._active = next(filter(self._has_room, in_turn), vehicle)
             if self._active != vehicle:
                 self._remark = f"Route {vehicle} is full. On to route {self._active}."
 
-    def _push(self, plan: Routes) -> None:
-        self._at += 1
-        self._steps[self._at :] = [plan]
+    def _empty_plan(self) -> Routes:
+        return [[] for _ in range(self.instance.vehicles)]
 
     def _route(self, vehicle: int, stops: list[int]) -> list[int]:
+        route = [self.instance.start_of(vehicle), *stops]
         end = self.instance.end_of(vehicle)
-        return [self.instance.start_of(vehicle), *stops, *([] if end is None else [end])]
+        return route if end is None else [*route, end]
 
     def _obstacle(self, vehicle: int, stops: list[int]) -> str:
         """Why a vehicle cannot make these stops, if it cannot."""
-        instance, route = self.instance, self._route(vehicle, stops)
+        instance = self.instance
         if isinstance(instance, MTSP) and len(stops) > instance.stop_range[1]:
             return f"route {vehicle} would have more than {instance.stop_range[1]} stops"
+        route = self._route(vehicle, stops)
         words = fault(instance, route)
-        if isinstance(instance, TOP) and words.startswith("has length"):
-            length = route_length(instance, route)
-            return f"route {vehicle} would be {amount(length - instance.tmax)} too long"
-        return words and f"route {vehicle} {words}"
+        if not words:
+            return ""
+        length = route_length(instance, route)
+        # With all its roads there and all its windows kept, a route can only be too long.
+        if isinstance(instance, TOP) and length < math.inf and not _is_late(instance, route):
+            words = f"would be {amount(length - instance.tmax)} too long"
+        return f"route {vehicle} {words}"
 
-    def _unvisited(self) -> list[int]:
-        return sorted(set(self.instance.customers.tolist()).difference(*self._steps[self._at]))
-
-    def _choices(self, vehicle: int) -> list[int]:
-        """The points that could be a vehicle's next."""
-        own = self._steps[self._at][vehicle]
-        return [point for point in self._unvisited() if not self._obstacle(vehicle, [*own, point])]
+    def _has_room(self, vehicle: int) -> bool:
+        """Whether any point could be a vehicle's next."""
+        plan = self._plans.now
+        free = unvisited(self.instance, plan)
+        return not all(self._obstacle(vehicle, [*plan[vehicle], point]) for point in free)
 
     def arrange(self) -> None:
         """Fit the routes to the sliders, and post the points."""
         super().arrange()
         base = self._sketch.base
-        values = {key: control.value for key, control in self.controls.items()}
-        self._changes = {k: tidy(v) for k, v in values.items() if v != getattr(base, k)}
+        self._changes = {
+            key: tidy(value)
+            for key, value in _values(self.controls).items()
+            if value != getattr(base, key)
+        }
         with suppress(ValueError):  # `_judge` meets the same error, and says it
-            if (instance := base.replace(**self._changes)) != self.instance:
+            instance = base.replace(**self._changes)
+            if instance != self.instance:
                 self._restart(instance)
-        self.reveal_button.description = f"{'Hide' if self._revealing else 'Show'} its routes"
-        steps = {"undo": self._at > 0, "redo": self._at < len(self._steps) - 1}
-        steps |= {"reset": any(self._steps[self._at])}
-        stamp = self._post(layer_of(self._sketch) | {"key": 0, "game": True, "steps": steps})
-        self._asked = self.routes, stamp | self._board()
+        self.reveal_button.description = "Hide its routes" if self._revealing else "Show its routes"
+        steps = self._plans.possible() | {"reset": any(self._plans.now)}
+        stamp = self._post(self._sketch, key=0, game=True, steps=steps)
+        self._asked = self.routes, stamp | self._state_of_play()
 
     def _restart(self, instance: Problem) -> None:
         """A new instance is a new game. As much of the routes is kept as fits."""
-        old = [*self._steps[self._at], *([] for _ in range(instance.vehicles))]
-        self.instance, self.best, self._remark = instance, None, ""
+        self.instance = instance
+        self.best = None
+        self._remark = ""
         self._comparing = self._revealing = False
-        plan = [list(own) for own in old[: instance.vehicles]]
-        for vehicle, own in enumerate(plan):
-            while own and self._obstacle(vehicle, own):
-                own.pop()
-        self._steps, self._at, self._active = [plan], 0, min(self._active, len(plan) - 1)
+        plan = self._empty_plan()
+        for vehicle, stops in enumerate(self._plans.now[: len(plan)]):
+            while stops and self._obstacle(vehicle, stops):
+                stops = stops[:-1]
+            plan[vehicle] = stops
+        self._plans = History(plan)
+        self._active = min(self._active, len(plan) - 1)
 
-    def _board(self) -> dict[str, Any]:
+    def _state_of_play(self) -> dict[str, Any]:
         """The routes with what is left of their budgets, and what each next point would cost."""
-        instance, routes, vehicle = self.instance, self.routes, self._active
+        instance = self.instance
+        routes = self.routes
+        vehicle = self._active
         answer = routes_of(self._sketch, instance, routes, range(len(routes)))
         lengths = [route_length(instance, route) for route in routes]
         if isinstance(instance, TOP):
             for row, length in zip(answer["routes"], lengths):
                 left = amount(round(max(instance.tmax - length, 0), 9))
-                row |= {"words": f"{left} of {instance.tmax:g} left", "share": 1 - row["share"]}
-        own, blocked = self._steps[self._at][vehicle], []
-        for point in self._unvisited():
-            extra = route_length(instance, self._route(vehicle, [*own, point])) - lengths[vehicle]
-            note = f"Adds {amount(round(extra, 9))} to route {vehicle}"
-            if why := self._obstacle(vehicle, [*own, point]):
+                row["words"] = f"{left} of {instance.tmax:g} left"
+                row["share"] = 1 - row["share"]
+        blocked = []
+        for point in unvisited(instance, routes):
+            stops = [*self._plans.now[vehicle], point]
+            why = self._obstacle(vehicle, stops)
+            if why:
                 note = f"Does not fit: {why}"
                 blocked.append(point)
+            else:
+                extra = route_length(instance, self._route(vehicle, stops)) - lengths[vehicle]
+                note = f"Adds {amount(round(extra, 9))} to route {vehicle}"
             answer["notes"][str(point)] = [note]
-        closed = instance.terminal is not None
-        about = {"active": vehicle, "blocked": blocked, "closed": closed, "notice": self._remark}
-        return answer | about
+        return answer | {
+            "active": vehicle,
+            "blocked": blocked,
+            "closed": instance.terminal is not None,
+            "notice": self._remark,
+        }
 
-    def _judge(self, job: Job, **_: Any) -> View:
-        (routes, answer), instance = self._asked, self._sketch.base.replace(**self._changes)
-        ends = 1 + (instance.terminal is not None)
-        driven = [r for r in routes if len(r) > ends or not fault(instance, r)]
-        driven = [r for r in driven if len(r) > ends or isinstance(instance, TOP)]
+    def _judge(self, job: Job, **_: object) -> View:
+        routes, answer = self._asked
+        base = self._sketch.base
+        instance = base.replace(**self._changes)
+        # An idle vehicle of a TOP goes straight to the end, if it can.
+        driven = [
+            route
+            for route in routes
+            if stops_of(instance, route)
+            or (isinstance(instance, TOP) and not fault(instance, route))
+        ]
         self.result, yours = _marked(instance, driven)
         answer = answer | {"status": yours}
         if self._comparing and (self.best is None or self.best.instance != instance):
@@ -208,23 +245,29 @@ class Game(MapPanel):
             job.progress(0)
             self.map.ghost = {}
             found = _best(instance, job)
-            self.best, self._stopped = None if self._stale else found, job.stop.is_set()
+            self.best = None if self._stale else found
+            self._stopped = job.stop.is_set()
         best = self.best if self._comparing else None
-        ghost = (
-            ghost_of(self._sketch, best, "Bands: the solver's routes")
-            if best and self._revealing
-            else {}
-        )
-        self.map.ghost = ghost and ghost | {"key": 0}
-        lines = [yours, _verdict(self.result, best) if best else _task(instance)]
-        source = source_of(self._sketch.base, self._changes, {})
-        view = View(None, "\n".join(lines), f"toplib.check({source}, {driven})")
-        return self._finish(view, partial(_figure, instance, routes, yours), answer)
+        if best and self._revealing:
+            self.map.ghost = ghost_of(self._sketch, best, "Bands: the solver's routes", key=0)
+        else:
+            self.map.ghost = {}
+        advice = _verdict(self.result, best) if best else _task(instance)
+        code = f"toplib.check({source_of(base, **self._changes)}, {driven})"
+        self._finished = partial(_figure, instance, routes, yours), answer
+        return View(None, f"{yours}\n{advice}", code)
+
+
+def _is_late(top: TOP, route: list[int]) -> bool:
+    """Whether a route reaches some point after it closes."""
+    return top.windows is not None and any(
+        visit.arrival > top.windows[visit.point, 1] + TOLERANCE for visit in schedule(top, route)
+    )
 
 
 def _marked(instance: Problem, routes: Routes) -> tuple[Result | None, str]:
     """The player's routes as a result, if they are one, and how they stand."""
-    missing = set(instance.customers.tolist()).difference(*routes)
+    missing = unvisited(instance, routes)
     if isinstance(instance, MTSP) and missing:
         return None, f"Still to visit: {len(missing)}."
     try:
@@ -239,13 +282,16 @@ def _marked(instance: Problem, routes: Routes) -> tuple[Result | None, str]:
 def _best(instance: Problem, job: Job) -> Result:
     """The search's result, or an exact method's if that can say more in a few seconds."""
     found = solve(instance, stop=job.stop)
-    exact = ["backtracking"] * (len(instance.customers) <= LISTABLE) + ["bcp", "mip"]
-    for method in exact if found.status not in ("optimal", "infeasible") else ():
+    if found.status in _PROVEN:
+        return found
+    exact = ["bcp", "mip"]
+    if len(instance.customers) <= LISTABLE:
+        exact.insert(0, "backtracking")
+    for method in exact:
         if method in methods_for(instance) and not job.stop.is_set():
             with suppress(Unsupported):
                 proof = solve(instance, method, time_limit=PROOF_SECONDS, **job._asdict())
-                proven = proof.status in ("optimal", "infeasible")
-                return proof if proven or better(proof, found) else found
+                return proof if proof.status in _PROVEN or better(proof, found) else found
     return found
 
 
@@ -262,14 +308,18 @@ def _verdict(yours: Result | None, best: Result) -> str:
     """The comparison. Only a proof lets it speak of the optimum."""
     if not best.routes:
         return f"The solver found no routes. {best.message}"
-    proven = best.status == "optimal"
-    words = f"The solver's best is {_number(best)}, but it has no proof that this is the optimum."
-    words = f"The optimum is {_number(best)}: the solver has proved it." if proven else words
+    value = _number(best)
+    if best.status == "optimal":
+        words = f"The optimum is {value}: the solver has proved it."
+        on_a_tie = "You have matched it, and nobody can do better!"
+    else:
+        words = f"The solver's best is {value}, but it has no proof that this is the optimum."
+        on_a_tie = "You have matched it!"
     if yours is None:
         return words
-    behind = (best.objective - yours.objective) * (1 if isinstance(best.instance, TOP) else -1)
+    behind = lead(best, yours)
     if abs(behind) <= 1e-9 * best.objective:
-        return f"{words} You have matched it{', and nobody can do better' * proven}!"
+        return f"{words} {on_a_tie}"
     if behind < 0:
         return f"{words} You have beaten the solver!"
     share = f", or {100 * behind / best.objective:.1f}%" if best.objective else ""
@@ -277,12 +327,13 @@ def _verdict(yours: Result | None, best: Result) -> str:
 
 
 def _number(result: Result) -> str:
-    is_top = isinstance(result.instance, TOP)
-    return f"{result.objective:.10g}" if is_top else amount(result.objective)
+    if isinstance(result.instance, TOP):
+        return f"{result.objective:.10g}"
+    return amount(result.objective)
 
 
 def _figure(instance: Problem, routes: Routes, title: str) -> Figure:
     figure, ax = board()
-    driven = [route for route in routes if len(route) > 1 + (instance.terminal is not None)]
+    driven = [route for route in routes if stops_of(instance, route)]
     plot_routes(instance, driven, ax, legend=True).set_title(literal(title))
     return figure

@@ -5,24 +5,32 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from typing import Any
 
+import ipywidgets as ipw
 from matplotlib.figure import Figure
 
-from toplib.widgets.browser import LiveMap
+from toplib.widgets.browser import LiveMap, layer_of
 from toplib.widgets.panel import _DRAWING, Panel, View
-from toplib.widgets.sketch import Action
+from toplib.widgets.sketch import Action, Sketch
 
 PATIENCE = 0.1  # seconds that new points wait for their routes, before they go to the page alone
 
 
 class MapPanel(Panel):
-    """What the explorer and the game share. `arrange` calls `_post`, and `compute` `_finish`."""
+    """What the explorer and the game share.
+
+    Their `arrange` calls `_post`. Their `compute` leaves in `_finished` a function that draws the
+    figure, and the final routes, which are sent when its view is shown.
+    """
 
     def __init__(self, compute: Callable[..., View], **controls: Any) -> None:
         self.map = LiveMap()
-        self._turn, self._seen, self._layer = 0, 0, dict[str, Any]()
-        self._sending, self._answered = threading.RLock(), threading.Event()
+        self._layer: dict[str, Any] = {}  # the points, which the page may not have yet
+        self._turn = 0  # how many layers have been posted
+        self._seen = 0  # the number of the page's last message
+        self._sending = threading.RLock()
+        self._answered = threading.Event()  # whether this turn's first routes have gone
         self._figure_to_come: Callable[[], Figure] | None = None
-        self._finished: tuple[View, Callable[[], Figure], dict[str, Any]] | None = None
+        self._finished: tuple[Callable[[], Figure], dict[str, Any]] | None = None
         self._picture_wanted = False
         super().__init__(compute, **controls)
         self.stage.children = [self.map]
@@ -42,7 +50,7 @@ class MapPanel(Panel):
         self._view = view
 
     @property
-    def picture(self) -> Any:
+    def picture(self) -> ipw.Image:
         """The figure as an image widget. Once asked for, it is kept up to date."""
         if not self._picture_wanted:
             self._picture_wanted = True
@@ -50,14 +58,14 @@ class MapPanel(Panel):
         return self._picture
 
     @picture.setter
-    def picture(self, image: Any) -> None:
+    def picture(self, image: ipw.Image) -> None:
         self._picture = image
 
     def act(self, action: Action) -> None:
         """Do what a gesture on the map asks for."""
         raise NotImplementedError
 
-    def refresh(self, _: Any = None) -> None:
+    def refresh(self, _: object = None) -> None:
         """Compute again, and give the first routes a moment to get ahead of all other messages.
 
         The page takes messages in turn, and each costs it time. That includes the kernel's word
@@ -72,7 +80,7 @@ class MapPanel(Panel):
             if not self._answered.wait(PATIENCE):
                 self._deliver()
 
-    def _receive(self, _: Any, action: Action, __: Any) -> None:
+    def _receive(self, _: object, action: Action, __: object) -> None:
         self._seen = max(self._seen, action["number"])  # each view of the map counts on its own
         if action["key"] == self._layer["key"]:  # else it was meant for the instance before
             try:
@@ -81,11 +89,15 @@ class MapPanel(Panel):
                 self.note.value = f"That cannot be done: {error}."
         self.refresh()
 
-    def _post(self, layer: dict[str, Any]) -> dict[str, Any]:
-        """Begin a turn with these points. An answer must carry the stamp that this returns."""
+    def _post(self, sketch: Sketch, key: int, **about: object) -> dict[str, Any]:
+        """Begin a turn with these points. An answer must carry the stamp that this returns.
+
+        `key` tells one instance from another, and `about` is whatever else the page should know.
+        """
+        layer = layer_of(sketch) | about
         with self._sending:
             self._turn += 1
-            stamp = {"key": layer["key"], "turn": self._turn}
+            stamp = {"key": key, "turn": self._turn}
             self._layer = layer | stamp | {"seen": self._seen}
             self._answered.clear()
         return stamp
@@ -94,7 +106,9 @@ class MapPanel(Panel):
         """Send routes, and in the same message the points, if the page does not have them yet."""
         with self._sending:
             with self.map.hold_sync():
-                self.map.layer, self.map.answer = self._layer, answer or self.map.answer
+                self.map.layer = self._layer
+                if answer:
+                    self.map.answer = answer
             if answer and answer["turn"] == self._turn:
                 self._answered.set()
 
@@ -108,21 +122,22 @@ class MapPanel(Panel):
             super()._signal(busy=True)
         super()._advance(done)
 
-    def _finish(self, view: View, draw: Callable[[], Figure], answer: dict[str, Any]) -> View:
-        """Keep the figure and the final routes that go with a view, until it is shown."""
-        self._finished = view, draw, answer
-        return view
-
     def _show(self, view: View) -> None:
-        finished, self._finished, turn = self._finished, None, self._turn
+        finished = self._finished
+        self._finished = None
+        turn = self._turn  # read before `_stale`, so that a failure never takes a later turn
         if self._stale:
             return
-        stamp = {"key": self._layer["key"], "turn": turn}
-        failure = stamp | {"status": "no routes", "notice": view.text}
-        _, draw, answer = finished or (view, None, failure)
+        if finished:
+            draw, answer = finished
+        else:
+            draw = None
+            key = self._layer["key"]
+            answer = {"key": key, "turn": turn, "status": "no routes", "notice": view.text}
         self._deliver(answer | {"final": True})
         with _DRAWING:
-            self.view, self._figure_to_come = view, draw
+            self.view = view
+            self._figure_to_come = draw
         self._write(view)
         if self._picture_wanted:
             self._paint(self._picture, self.view.figure)

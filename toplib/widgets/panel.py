@@ -49,7 +49,7 @@ class Job(NamedTuple):
     Hand it on as in `toplib.solve(instance, **job._asdict())`.
     """
 
-    progress: Callable[[float], Any]
+    progress: Callable[[float], object]
     stop: threading.Event
 
 
@@ -61,33 +61,37 @@ class Panel(ipw.VBox):
     drawn at once; later ones in a thread.
     """
 
-    def __init__(self, compute: Callable[..., View], **controls: Any) -> None:
-        self.compute, self.controls, self.view = compute, controls, View(None)
+    def __init__(self, compute: Callable[..., View], **controls: ipw.ValueWidget) -> None:
+        self.compute = compute
+        self.controls = controls
+        self.view = View(None)
+
         self.picture = picture = ipw.Image(
             layout={"max_width": "100%", "object_fit": "contain", "align_self": "flex-start"}
-        )
-        self.text, self.code, self.note = ipw.HTML(), ipw.HTML(), ipw.Label()
+        ).add_class("toplib-picture")
+        self.text = ipw.HTML().add_class("toplib-text")
+        self.code = ipw.HTML().add_class("toplib-line")
+        self.note = ipw.Label()
         self.bar = ipw.FloatProgress(max=1.0, layout={"width": "194px"})
         self.stop_button = self.button("Stop", lambda: self._job.stop.set())
         self.kind = ipw.Dropdown(options=list(FORMATS), layout={"width": "95px"})
-        tools = [self.bar, self.stop_button, self.button("Save figure", self.save), self.kind]
-        wrap = {"flex_flow": "row wrap"}
-        self.toolbar, self.settings = ipw.Box(tools, layout=wrap), ipw.Box(layout=wrap)
-        picture.add_class("toplib-picture")
-        self.code.add_class("toplib-line")
-        self.text.add_class("toplib-text")
+        save_button = self.button("Save figure", self.save)
+        self.toolbar = _row(self.bar, self.stop_button, save_button, self.kind)
+        self.settings = _row()
         self.stage = ipw.VBox([picture], layout={"flex": "1 1 480px", "min_width": "0"})
         self.side = ipw.VBox(
             [self.settings, self.toolbar, self.note, self.text], layout={"flex": "1 1 304px"}
         )
-        self.stage.add_class("toplib-stage")
-        self.side.add_class("toplib-side")
-        row = ipw.Box([self.stage, self.side], layout=wrap)
+        row = _row(self.stage.add_class("toplib-stage"), self.side.add_class("toplib-side"))
         super().__init__([row, self.code, ipw.HTML(_LOOK, layout={"display": "none"})])
         self.add_class("toplib-panel")
-        self._lock, self._idle = threading.Lock(), threading.Event()
+
+        self._lock = threading.Lock()
+        self._idle = threading.Event()
+        self._job = Job(self._advance, threading.Event())
         self._advanced = 0.0  # when the bar last moved
-        self._job, self._stale, self._muted = Job(self._advance, threading.Event()), True, False
+        self._stale = True  # whether the controls have changed since the last computation began
+        self._muted = False  # whether their changes are ignored
         _open_panels.add(self)
         self.arrange()
         self._work()
@@ -99,13 +103,13 @@ class Panel(ipw.VBox):
         self.settings.children = list(self.controls.values())
 
     @staticmethod
-    def button(label: str, action: Callable[[], Any]) -> Any:
+    def button(label: str, action: Callable[[], object]) -> ipw.Button:
         """A button for the toolbar."""
         button = ipw.Button(description=label, layout={"width": "95px", "padding": "0"})
         button.on_click(lambda _: action())
         return button
 
-    def refresh(self, _: Any = None) -> None:
+    def refresh(self, _: object = None) -> None:
         """Compute again with the present values, dropping any computation under way."""
         if self._muted:
             return
@@ -130,9 +134,11 @@ class Panel(ipw.VBox):
         if self in _open_panels:
             _open_panels.remove(self)
             with self._lock:
-                self._muted, self._stale = True, False
+                self._muted = True
+                self._stale = False
                 self._job.stop.set()
-            _close(vars(self), {id(c) for other in _open_panels for c in other.controls.values()})
+            shared = {id(control) for other in _open_panels for control in other.controls.values()}
+            _close(vars(self), shared)
         super().close()
 
     def save(self, folder: str = "saved") -> Path | None:
@@ -162,10 +168,12 @@ class Panel(ipw.VBox):
     def _advance(self, done: float) -> None:
         """Move the bar, but seldom: each move is a message that the page must handle."""
         if abs(done - self.bar.value) >= 0.04 and time.monotonic() - self._advanced >= 0.15:
-            self.bar.value, self._advanced = done, time.monotonic()
+            self.bar.value = done
+            self._advanced = time.monotonic()
 
     def _signal(self, busy: bool) -> None:
-        self.stop_button.disabled, self.bar.value = not busy, float(not busy)
+        self.stop_button.disabled = not busy
+        self.bar.value = 0.0 if busy else 1.0
 
     def _work(self) -> None:
         while True:
@@ -174,9 +182,10 @@ class Panel(ipw.VBox):
                 if not self._stale:
                     self._idle.set()
                     return
-                self._stale, self._job = False, Job(self._advance, threading.Event())
+                self._stale = False
+                self._job = Job(self._advance, threading.Event())
                 self._advanced = time.monotonic()
-                values = {name: control.value for name, control in self.controls.items()}
+                values = _values(self.controls)
             try:
                 self._show(self.compute(self._job, **values))
             except Exception as error:  # a traceback helps nobody who is dragging a slider
@@ -186,20 +195,22 @@ class Panel(ipw.VBox):
     def _show(self, view: View) -> None:
         if self._stale:
             return
-        if width := self._paint(self.picture, view.figure):
+        width = self._paint(self.picture, view.figure)
+        if width:
             self.stage.layout.flex = f"1 1 {round(0.75 * width)}px"
             self.stage.layout.max_width = f"{width}px"
         self.view = view
         self._write(view)
 
     @staticmethod
-    def _paint(picture: Any, figure: Figure | None) -> int:
+    def _paint(picture: ipw.Image, figure: Figure | None) -> int:
         """Put a figure in an image widget, and return its width on the page."""
         width = 0
         if figure is not None:
             with _DRAWING:
                 picture.value = render(figure, quick=True)
-            picture.layout.width = f"{(width := shown_width(picture.value))}px"
+            width = shown_width(picture.value)
+            picture.layout.width = f"{width}px"
         picture.layout.visibility = "hidden" if figure is None else "visible"
         picture.layout.display = None if picture.value else "none"
         return width
@@ -217,7 +228,16 @@ class Panel(ipw.VBox):
         return "Live controls: run this notebook to use them."
 
 
-def _close(item: Any, spared: set[int]) -> None:
+def _row(*widgets: ipw.Widget) -> ipw.Box:
+    """Widgets side by side, on as many lines as they need."""
+    return ipw.Box(widgets, layout={"flex_flow": "row wrap"})
+
+
+def _values(controls: dict[str, ipw.ValueWidget]) -> dict[str, Any]:
+    return {name: control.value for name, control in controls.items()}
+
+
+def _close(item: object, spared: set[int]) -> None:
     """Close every widget that an item is or holds, layouts and styles too, but for some ids."""
     if id(item) in spared:
         return
@@ -226,7 +246,8 @@ def _close(item: Any, spared: set[int]) -> None:
         item.close()
         _close(vars(item), spared)
     elif isinstance(item, dict | list | tuple):
-        for part in list(item.values() if isinstance(item, dict) else item):
+        parts = item.values() if isinstance(item, dict) else item
+        for part in list(parts):
             _close(part, spared)
 
 

@@ -17,7 +17,9 @@ _BOX = (
     "margin:0;padding:4px 0;overflow-x:auto;white-space:pre;line-height:17px;font-size:13px;"
     f"min-height:{17 * CODE_LINES}px;background:#8881"
 )
-_LINE, _MARK = "padding:0 8px;border-left:4px solid ", "#E69F00;background:#E69F0040"
+_LINE = "padding:0 8px;border-left:4px solid"
+_PLAIN = f"style='{_LINE} transparent'"
+_MARKED = f"style='{_LINE} #E69F00;background:#E69F0040' aria-current=step"
 
 
 class Player(Panel):
@@ -27,10 +29,12 @@ class Player(Panel):
     """
 
     def __init__(
-        self, trace: Callable[..., Sequence[Scene]], wide: bool = False, **controls: Any
+        self, trace: Callable[..., Sequence[Scene]], wide: bool = False, **controls: ipw.ValueWidget
     ) -> None:
-        self.trace, self.wide = trace, wide
-        self._traced: tuple[dict[str, Any], Sequence[Scene]] | None = None
+        self.trace = trace
+        self.wide = wide
+        self._scenes: Sequence[Scene] = []
+        self._traced_with: dict[str, Any] | None = None  # the values behind `scenes`
         self._code: Code | None = None
         self.step = slider("step", 0, 0, 0)
         self.play = ipw.Play(interval=700, max=0, layout={"width": "293px"})  # a row of its own
@@ -41,15 +45,14 @@ class Player(Panel):
     @property
     def scenes(self) -> Sequence[Scene]:
         """The scenes for the present values of the controls."""
-        return self._traced[1] if self._traced else []
+        return self._scenes
 
     def figure_of(self, scene: Scene) -> Figure:
         """A scene as the player draws it, without its caption."""
-        height = 0.85 if scene.code or self.wide else 1.0
-        figure, axes = board(len(scene.beside), height=height)
+        figure, _ = board(len(scene.beside), height=0.85 if scene.code or self.wide else 1.0)
         if self.wide and not scene.beside:
             figure.set_figwidth(1.2 * figure.get_figwidth())
-        main, *small = axes if scene.beside else [axes]
+        main, *small = figure.axes
         scene.draw(main)
         main.set_title("")
         for draw, ax in zip(scene.beside, small):
@@ -57,10 +60,12 @@ class Player(Panel):
         return figure
 
     def _scene(self, _: Job, step: int, **values: Any) -> View:
-        if self._traced is None or self._traced[0] != values:
-            self._traced = values, self.trace(**values)
+        if self._traced_with != values:
+            self._scenes = self.trace(**values)
+            self._traced_with = values
         last = self.step.max = self.play.max = len(self.scenes) - 1
-        scene = self.scenes[step := min(step, last)]
+        step = min(step, last)
+        scene = self.scenes[step]
         self._code = scene.code
         return View(self.figure_of(scene), f"Step {step} of {last}. {scene.caption}.")
 
@@ -75,13 +80,13 @@ def _excerpt(code: Code) -> str:
     shown = list(range(len(lines)))
     if len(lines) > CODE_LINES:
         room = max(CODE_LINES - 1, last - first + 2)
-        start = max(min((first + last - room) // 2 + 1, len(lines) - room, first - 1), 1)
+        centred = (first + last - room) // 2 + 1
+        start = max(min(centred, len(lines) - room, first - 1), 1)
         shown = [0, *shown[start : start + room]]
         if start > 1:
             lines[start] = "    ⋮"
-    rows = (
-        f"<div style='{_LINE}{_MARK if first <= i <= last else 'transparent'}'"
-        f"{' aria-current=step' * (first <= i <= last)}>{html.escape(lines[i]) or ' '}</div>"
-        for i in shown
-    )
-    return f"<pre class='toplib-code' style='{_BOX}'>{''.join(rows)}</pre>"
+    rows = ""
+    for i in shown:
+        look = _MARKED if first <= i <= last else _PLAIN
+        rows += f"<div {look}>{html.escape(lines[i]) or ' '}</div>"
+    return f"<pre class='toplib-code' style='{_BOX}'>{rows}</pre>"

@@ -36,25 +36,32 @@ def attempts(
     run is made again from them, so that routes never get worse when a point is let go. After a
     stop, the last attempt is the best so far.
     """
-    best, searching = None, keywords["method"] == "search"
-    shorts, done = list(_short_runs(instance, keywords)), 0.0
+    best = None
+    done = 0.0  # the part of the progress bar that is filled
+    shorts = list(_short_runs(instance, keywords))
     total = sum(run["iterations"] for run in shorts) + keywords.get("iterations", math.inf)
     for short in shorts:
         share = short["iterations"] / total if keywords["method"] in FIRST else 0.0
-        short |= {"initial": start} if start and short["method"] == "search" else {}
+        if start and short["method"] == "search":
+            short["initial"] = start
         # The first is never stopped, or a steady drag would see no routes at all.
         part = _part(job, done, share) if best else Job(lambda _: None, threading.Event())
         latest = attempt(instance, short, part)
         if best is None or better(latest.result, best.result):
-            yield (best := latest)
-        start, done = start and best.result.routes, done + share
+            best = latest
+            yield best
+        if start:
+            start = best.result.routes
+        done += share
         if job.stop.wait(PAUSE if short is shorts[0] else 0):
             return
         job.progress(done)
+    assert best is not None  # there is always a short run
     last = attempt(instance, keywords, _part(job, done, 1 - done))
-    if best and searching and start and better(best.result, last.result) and not job.stop.is_set():
+    can_go_on = keywords["method"] == "search" and start and not job.stop.is_set()
+    if can_go_on and better(best.result, last.result):
         last = attempt(instance, keywords | {"initial": start}, job)
-    if not (best and job.stop.is_set() and better(best.result, last.result)):
+    if not (job.stop.is_set() and better(best.result, last.result)):
         yield last
 
 
@@ -70,34 +77,47 @@ def _part(job: Job, done: float, share: float) -> Job:
 
 def _short_runs(instance: Problem, keywords: dict[str, Any]) -> Iterator[dict[str, Any]]:
     """The method itself on growing budgets, or else the search while a slow method works."""
-    if keywords["method"] not in FIRST:
+    method = keywords["method"]
+    if method not in FIRST:
         yield {"method": "search", "iterations": FIRST["search"]}
         return
-    budget, total = FIRST[keywords["method"]], keywords["iterations"]
-    if keywords["method"] != "search":  # their iterations grow with the square of the size
+    budget = FIRST[method]
+    if method != "search":  # their iterations grow with the square of the size
         budget = math.ceil(budget * min(100 / instance.n, 1) ** 2)
-    yield keywords | {"iterations": min(budget, total)}
-    while (budget := budget * GROWTH) * GROWTH <= total:
-        yield keywords | {"iterations": budget}
+    total = keywords["iterations"]
+    while True:
+        yield keywords | {"iterations": min(budget, total)}
+        budget *= GROWTH
+        if budget * GROWTH > total:
+            return
 
 
 def better(result: Result, other: Result) -> bool:
     """Whether a result beats another by more than rounding."""
     if not (result.routes and other.routes):
         return bool(result.routes)
-    gain = (result.objective - other.objective) * (1 if isinstance(result.instance, TOP) else -1)
-    return gain > 1e-9 * other.objective
+    return lead(result, other) > 1e-9 * other.objective
+
+
+def lead(result: Result, other: Result) -> float:
+    """By how much a result is ahead of another: a greater score, or a shorter length."""
+    difference = result.objective - other.objective
+    return difference if isinstance(result.instance, TOP) else -difference
+
+
+def unvisited(instance: Problem, routes: Routes) -> list[int]:
+    """The customers that are on no route, in order."""
+    return sorted(set(instance.customers.tolist()).difference(*routes))
 
 
 def repaired(instance: Problem, routes: Routes) -> Routes | None:
-    """Routes from before an edit, made feasible in the simplest way; None if that fails."""
-    routes = [list(route) for route in routes]
+    """Make routes from before an edit feasible, in place and simply; None if that fails."""
     if isinstance(instance, TOP):
         for route in routes:
             while fault(instance, route) and stops(instance, route):
                 del route[_least_worth(instance, route)]
     elif routes:
-        for point in sorted(set(instance.customers.tolist()).difference(*routes)):
+        for point in unvisited(instance, routes):
             _insert(instance, routes, point)
     try:
         check(instance, routes)
@@ -109,7 +129,8 @@ def repaired(instance: Problem, routes: Routes) -> Routes | None:
 def _least_worth(top: TOP, route: list[int]) -> int:
     """The position of the stop that scores least for its detour."""
     served = np.array(stops(top, route))
-    before, after = route[: len(served)], [*route[2:], route[-1]][: len(served)]
+    before = route[: len(served)]
+    after = [*route[2:], route[-1]][: len(served)]  # an open route's last stop follows itself
     with np.errstate(invalid="ignore"):  # where there is no road
         detour = top.travel(before, served) + top.travel(served, after) - top.travel(before, after)
     worth = top.scores[served] / np.fmax(detour, 1e-12)

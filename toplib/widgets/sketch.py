@@ -1,5 +1,6 @@
 """An instance with what has been done to it by hand, and the steps that undo and redo that."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self
@@ -10,6 +11,7 @@ from toplib.core import validate
 from toplib.core.problems import TOP, Problem
 from toplib.core.validate import Array
 from toplib.plots.maps import positions
+from toplib.widgets._history import History
 from toplib.widgets.editing import edit, new_names, new_order
 
 Action = dict[str, Any]  # a message from the map: what to "do", and to which points
@@ -23,7 +25,7 @@ class Sketch:
     """
 
     base: Problem
-    drawn: Array
+    drawn: Array  # the places of the base's points, before any edit
     places: dict[int, tuple[float, float]] = field(default_factory=dict)
     scores: dict[int, float] = field(default_factory=dict)
     added: tuple[int, ...] = ()
@@ -38,6 +40,14 @@ class Sketch:
     def ids(self) -> list[int]:
         """The id of each point of the edited instance."""
         return new_order(self.base, self.added, self.removed)
+
+    def ids_of(self, points: list[int]) -> list[int]:
+        """The ids of some points of the edited instance, such as those of a route."""
+        return [self.ids[point] for point in points]
+
+    def place(self, point: int) -> Sequence[float]:
+        """Where the point with this id is drawn."""
+        return self.places.get(point) or self.drawn[point].tolist()
 
     @property
     def on_globe(self) -> bool:
@@ -54,33 +64,38 @@ class Sketch:
 
     def after(self, action: Action) -> Self:
         """The sketch after one action. One that no longer applies changes nothing."""
-        base, point, is_top = self.base, action["point"], isinstance(self.base, TOP)
+        base = self.base
+        point = action["point"]
+        is_top = isinstance(base, TOP)
         customer = point in self.ids and point not in base.starts + base.ends
         match action["do"]:
             case "move" if base.matrix is None and point in self.ids:
                 together = [point, *action.get("along", ())]
                 return replace(self, places=self.places | dict.fromkeys(together, _place(action)))
             case "add" if base.matrix is None and point >= base.n and point not in self.added:
-                scores = self.scores | ({point: _score(action)} if is_top else {})
+                scores = self.scores | {point: _score(action)} if is_top else {}
                 places = self.places | {point: _place(action)}
                 return replace(self, places=places, scores=scores, added=(*self.added, point))
             case "score" if customer and is_top:
                 return replace(self, scores=self.scores | {point: _score(action)})
+            case "remove" if point in self.added:
+                return replace(self, added=tuple(other for other in self.added if other != point))
             case "remove" if customer:
-                added = tuple(other for other in self.added if other != point)
-                return replace(self, added=added, removed=self.removed | ({point} - {*self.added}))
+                return replace(self, removed=self.removed | {point})
         return self
 
     @cached_property
     def keywords(self) -> dict[str, Any]:
         """The edits as arguments of `edit`."""
-        kept, names = set(range(self.base.n)) - self.removed, self.base.names
+        kept = set(range(self.base.n)) - self.removed
+        names = self.base.names
 
         def key(point: int) -> int | str:
             return names[point] if names and names.count(names[point]) == 1 else point
 
         def row(point: int) -> tuple[float, ...]:
-            return (*self._coords(point), *([self.scores[point]] if point in self.scores else []))
+            xy = self._coords(point)
+            return (*xy, self.scores[point]) if point in self.scores else xy
 
         edits = {
             "move": {key(point): self._coords(point) for point in self.places if point in kept},
@@ -104,33 +119,32 @@ class Sketch:
         return x, y
 
 
-class History:
+class Edits(History[Sketch]):
     """The sketches of one instance. All the actions of one gesture are a single step."""
 
     def __init__(self, base: Problem) -> None:
-        self.steps, self.at = [Sketch.of(base)], 0
+        super().__init__(Sketch.of(base))
         self.next_id = base.n
-        self._gesture: Any = None
-
-    @property
-    def now(self) -> Sketch:
-        """The sketch on show."""
-        return self.steps[self.at]
+        self._gesture: float | None = None  # of the last action
 
     def act(self, action: Action) -> None:
         """Edit, undo, redo, or reset, which can be undone too."""
-        gesture, self._gesture = self._gesture, action.get("gesture")
-        if action["do"] in ("undo", "redo"):
-            step = 1 if action["do"] == "redo" else -1
-            self.at = min(max(self.at + step, 0), len(self.steps) - 1)
-            return
-        if action["do"] == "add" and action["point"] in self.now.added:  # by another view
-            action = action | {"point": self.next_id}
-        sketch = self.steps[0] if action["do"] == "reset" else self.now.after(action)
+        gesture = action.get("gesture")
+        continues_gesture = gesture is not None and gesture == self._gesture and self.at > 0
+        self._gesture = gesture
+        match action["do"]:
+            case "undo" | "redo" as way:
+                self.step(way)
+                return
+            case "reset":
+                sketch = self.states[0]
+            case "add" if action["point"] in self.now.added:  # another view has taken this id
+                sketch = self.now.after(action | {"point": self.next_id})
+            case _:
+                sketch = self.now.after(action)
         if sketch is not self.now:
-            self.at += gesture is None or gesture != self._gesture or self.at == 0
-            self.steps[self.at :] = [sketch]
-            self.next_id = max([self.next_id, *(point + 1 for point in sketch.added)])
+            self.push(sketch, amend=continues_gesture)
+            self.next_id = max(self.next_id, max(sketch.added, default=-1) + 1)
 
 
 def _place(action: Action) -> tuple[float, float]:

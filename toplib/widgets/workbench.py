@@ -1,5 +1,6 @@
 """From a user's own file to saved routes, without code."""
 
+import math
 import os
 from contextlib import suppress
 from os import PathLike
@@ -15,11 +16,13 @@ from toplib.core.problems import TOP, Problem
 from toplib.core.result import Result
 from toplib.formats import FormatError
 from toplib.formats.reading import read_quietly
+from toplib.formats.text import _MissingTmax
 from toplib.plots import board, key, plot_result, plot_timeline
 from toplib.solver import solve
+from toplib.widgets.code_line import call
 from toplib.widgets.controls import choose, slider
 from toplib.widgets.panel import Job, Panel, View, free_path
-from toplib.widgets.parameters import _farthest, _rounded_up
+from toplib.widgets.parameters import _farthest, _rounded_up, tidy
 
 _ENDS = ("start", "last", "anywhere")
 MOST_NAMED = 25  # points
@@ -33,8 +36,8 @@ class Workbench(Panel):
         paths = sorted(path for path in Path(folder).iterdir() if path.suffix.lower() in suffixes)
         self.sources: dict[str, Any] = {path.name: path for path in paths}
         self.result: Result | None = None
-        self._opened: Any = None
-        self._columns = ""
+        self._opened: Path | dict[str, Any] | None = None  # the source that was read last
+        self._columns = ""  # and what was typed as its columns
         self._fitted_to: dict[str, Any] = {}  # the speed and the end behind the range of Tmax
         self._suggested = 0.0  # the Tmax that was chosen for the user, if one was
         self._instance: Problem | ValueError = ValueError("upload a file")
@@ -66,57 +69,69 @@ class Workbench(Panel):
         self.side.children = [part for part in self.side.children if part is not self.text]
         self.stage.children += (self.text,)
 
-    def _receive(self, _: Any) -> None:
+    def _receive(self, _: object) -> None:
         entries = self.upload.value
         if isinstance(entries, dict):  # ipywidgets 7
             entries = [entry | {"name": name} for name, entry in entries.items()]
+        menu = self.controls["file"]
         for entry in entries:
-            name, menu = entry["name"], self.controls["file"]
+            name = entry["name"]
             self.sources[name] = {"name": name, "content": bytes(entry["content"])}
             self._muted = True
-            menu.options, menu.value = list(self.sources), name
+            menu.options = list(self.sources)
+            menu.value = name
             self._muted = False
             self.refresh()
 
     def arrange(self) -> None:
         """Read a newly chosen file, and fit the controls to it."""
-        source, controls = self.sources.get(self.controls["file"].value), self.controls
+        source = self.sources.get(self.controls["file"].value)
+        columns = self.controls["columns"]
         if source is not self._opened:
-            controls["columns"].value = ""
-        if source is not self._opened or controls["columns"].value != self._columns:
-            self._opened, self._columns = source, controls["columns"].value
+            columns.value = ""
+        if source is not self._opened or columns.value != self._columns:
+            self._opened = source
+            self._columns = columns.value
             try:
-                self._instance = _open(source, **_listed(self._columns))
+                self._instance = _open(source, **_listed(columns.value))
                 self._fit(self._instance)
             except ValueError as error:
                 self._instance = error
-        if is_top := isinstance(self._instance, TOP):
+        shown = dict(self.controls)
+        if isinstance(self._instance, TOP):
             self._fit_tmax(self._instance)
-        self.settings.children = [
-            self.upload,
-            *(c for k, c in controls.items() if is_top or k != "tmax"),
-        ]
+        else:
+            del shown["tmax"]
+        self.settings.children = [self.upload, *shown.values()]
 
     def _fit(self, instance: Problem) -> None:
-        vehicles, tmax, end = (self.controls[name] for name in ("vehicles", "tmax", "end"))
+        """Start the controls at what the file says."""
+        vehicles = self.controls["vehicles"]
         vehicles.max = max(10, instance.vehicles)
         stated = instance.vehicles > 1 or getattr(instance, "tmax", 0) > 0
         vehicles.value = instance.vehicles if stated else min(2, len(instance.customers) or 1)
         self.controls["speed"].value = 1.0
-        own = (
-            {instance.mention(instance.end): instance.end} if isinstance(instance.end, int) else {}
-        )
-        end.options = [*_ENDS] if not own else [*zip(_ENDS, _ENDS), *own.items()]
+        end = self.controls["end"]
+        if isinstance(instance.end, int):
+            end.options = [*zip(_ENDS, _ENDS), (instance.mention(instance.end), instance.end)]
+        else:
+            end.options = _ENDS
         end.value = "start"
         if isinstance(instance, TOP):
-            end.value = "start" if instance.end == "last" and instance.scores[-1] else instance.end
+            would_end_at_a_prize = instance.end == "last" and instance.scores[-1]
+            if not would_end_at_a_prize:
+                end.value = instance.end
+            tmax = self.controls["tmax"]
             tmax.max = tmax.value = instance.tmax
-            self._fitted_to, self._suggested = {}, 0.0
+            self._fitted_to = {}
+            self._suggested = 0.0
 
-    def _fit_tmax(self, top: Any) -> None:
+    def _fit_tmax(self, top: TOP) -> None:
         """Fit the slider to a new speed or end. A Tmax from the file or from the user stays."""
-        tmax, speed, end = (self.controls[name] for name in ("tmax", "speed", "end"))
-        changes = {"speed": float(f"{speed.value:.2g}"), "end": end.value}
+        changes = {
+            "speed": tidy(self.controls["speed"].value, 2),
+            "end": self.controls["end"].value,
+        }
         if changes == self._fitted_to:
             return
         self._fitted_to = changes
@@ -125,8 +140,9 @@ class Workbench(Panel):
         closings = [] if top.windows is None else filter(np.isfinite, top.windows[:, 1])
         farthest = _rounded_up(max([_farthest(top), *closings]))
         visits = 0 if top.service_times is None else top.service_times.sum()
+        tmax = self.controls["tmax"]
         tmax.max = max(4 * max(farthest, top.tmax) + visits, tmax.value)
-        tmax.step = float(f"{farthest / 50:.0e}")
+        tmax.step = tidy(farthest / 50, 1)
         if tmax.value == self._suggested:
             self._suggested = tmax.value = farthest
 
@@ -144,23 +160,23 @@ class Workbench(Panel):
         self.result = None
         if isinstance(self._instance, ValueError):
             return View(None, str(self._instance))
-        is_top, budget = isinstance(self._instance, TOP), int(float(f"{iterations:.2g}"))
-        chosen: dict[str, Any] = {"vehicles": vehicles, "end": end} | (
-            {"tmax": round(tmax, 9)} if is_top else {}
-        )
-        chosen |= {} if (speed := float(f"{speed:.2g}")) == 1 else {"speed": speed}
+        chosen: dict[str, Any] = {"vehicles": vehicles, "end": end}
+        if isinstance(self._instance, TOP):
+            chosen["tmax"] = round(tmax, 9)
+        speed = tidy(speed, 2)
+        if speed != 1:
+            chosen["speed"] = speed
         chosen |= _listed(columns)
-        instance = read_quietly(self.sources[file], **chosen)  # so that its account is of these
+        source = self.sources[file]
+        instance = read_quietly(source, **chosen)  # so that its account is of these
+        budget = int(tidy(iterations, 2))
         self.result = result = solve(instance, iterations=budget, **job._asdict())
-        timed = instance.windows is not None  # then the day says more than other budgets do
-        figure = (
-            _map_and_timeline(result, instance.account.time_zero)
-            if timed
-            else _with_sweeps(result, budget // 4, job)
-        )
-        arguments = ", ".join(f"{name}={value!r}" for name, value in chosen.items())
-        path = os.path.relpath(source) if isinstance(source := self.sources[file], Path) else file
-        code = f"toplib.solve(toplib.read({path!r}, {arguments}), iterations={budget})"
+        if instance.windows is None:
+            figure = _with_sweeps(result, budget // 4, job)
+        else:  # the day says more than other budgets do
+            figure = _map_and_timeline(result, instance.account.time_zero)
+        path = os.path.relpath(source) if isinstance(source, Path) else file
+        code = call("toplib.solve", call("toplib.read", repr(path), **chosen), iterations=budget)
         return View(figure, f"{result!r}\n\n{instance.account}", code)
 
     def _write(self, view: View) -> None:
@@ -171,10 +187,12 @@ class Workbench(Panel):
 
     def save_routes(self, folder: str = "saved") -> None:
         """Write the result on show as JSON and as CSV."""
-        if (result := self.result) is None:
+        result = self.result
+        if result is None:
             self.note.value = "There are no routes to save."
             return
-        first, second = (free_path(folder, "routes", suffix) for suffix in ("json", "csv"))
+        first = free_path(folder, "routes", "json")
+        second = free_path(folder, "routes", "csv")
         if self._saved(first, result.save) and self._saved(second, result.save):
             self.note.value = f"Saved {first} and {second}"
 
@@ -184,34 +202,38 @@ def _map_and_timeline(result: Result, time_zero: float | None = None) -> Figure:
     figure, (big, day) = board(across=2)
     big.get_gridspec().set_width_ratios([2.7, 1])
     _draw_map(result, big)
-    if legend := plot_timeline(result, day, time_zero).get_legend():  # too wide for its column
+    legend = plot_timeline(result, day, time_zero).get_legend()
+    if legend:  # it is too wide for its column
         words = [text.get_text() for text in legend.get_texts()]
         key(figure, dict[str, Any](zip(words, legend.legend_handles)))
         legend.remove()
     ticks = [tick for tick in day.get_xticks() if 0 <= tick <= day.get_xlim()[1]]
-    day.set_xticks(ticks[:: -(-len(ticks) // 3) or 1])
+    stride = math.ceil(len(ticks) / 3) or 1  # there is room for three
+    day.set_xticks(ticks[::stride])
     return figure
 
 
 def _with_sweeps(result: Result, iterations: int, job: Job) -> Figure:
     """The map, and beside it what other values of Tmax and other fleets would give."""
-    instance, sweeps = result.instance, dict[str, Any]()
+    instance = result.instance
+    sweeps: dict[str, Any] = {}
     if isinstance(instance, TOP):
         sweeps["tmax"] = instance.tmax * np.linspace(0.5, 1.5, 5)
     most = min(instance.vehicles + 2, len(instance.customers))
     sweeps["vehicles"] = range(max(instance.vehicles - 2, 1), most + 1)
+
+    def objective(variant: Problem) -> float:
+        run = result
+        if variant != instance:
+            run = solve(variant, iterations=iterations, stop=job.stop)
+        return run.objective if run.routes else np.nan
+
     figure, (big, *charts) = board(len(sweeps))
     big.get_gridspec().set_width_ratios([3, 1])
     _draw_map(result, big)
     for ax, (name, values) in zip(charts, sweeps.items()):
-        variants = [instance.replace(**{name: value}) for value in values]
-        results = [
-            result if v == instance else solve(v, iterations=iterations, stop=job.stop)
-            for v in variants
-        ]
-        ax.plot(values, [each.objective if each.routes else np.nan for each in results], "o-")
-        ring = {"ls": "", "marker": "o", "ms": 12, "mfc": "none", "color": "black"}
-        ax.plot(getattr(instance, name), result.objective if result.routes else np.nan, **ring)
+        ax.plot(values, [objective(instance.replace(**{name: value})) for value in values], "o-")
+        ax.plot(getattr(instance, name), objective(instance), "o", ms=12, mfc="none", color="black")
         ticks = values if name == "vehicles" else values[::2]
         ax.set(xlabel=name, ylabel=result.measure, xticks=ticks)
         ax.margins(0.12)
@@ -234,9 +256,7 @@ def _open(source: Any, **keywords: Any) -> Problem:
     """Read a file that may lack a Tmax, which the slider then supplies."""
     try:
         instance = read_quietly(source, **keywords)
-    except FormatError as error:
-        if "needs tmax=" not in str(error):
-            raise
+    except _MissingTmax:
         return read_quietly(source, tmax=0, **keywords)
     if instance.account.left_out and not isinstance(instance, TOP):
         with suppress(FormatError):  # a header such as poiScore gives scores only with a Tmax

@@ -8,13 +8,16 @@ import secrets
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from numbers import Real
 from types import FrameType
 from typing import Any
 
 import numpy as np
 
-from toplib.core.problems import TOP
+from toplib.core.checker import InvalidSolution, check
+from toplib.core.problems import TOP, Problem
+from toplib.datasets import uniform
 
 Rng = np.random.Generator
 Call = Callable[..., Any]
@@ -42,7 +45,9 @@ class Check:
     def __init__(
         self, trial: Callable[[Call, Rng], None], count: int = 20, forbidden: str | None = None
     ) -> None:
-        self.trial, self.count, self.__doc__ = trial, count, trial.__doc__
+        self.trial = trial
+        self.count = count
+        self.__doc__ = trial.__doc__
         self._forbidden = forbidden
         self.case: tuple[Any, ...] = ()
 
@@ -53,9 +58,7 @@ class Check:
         again = f"The arguments were {name}.case; seed={seed} repeats this check."
         for number in range(self.count):
             try:
-                self.trial(
-                    lambda *case: self._call(function, case), np.random.default_rng([seed, number])
-                )
+                self.trial(partial(self._call, function), np.random.default_rng([seed, number]))
             except NotImplementedError:
                 raise Wrong(
                     "write the function, in place of `raise NotImplementedError()`."
@@ -67,16 +70,25 @@ class Check:
                 raise
         print(f"Passed, on fresh cases from seed {seed}.")
 
-    def _call(self, function: Call, case: tuple[Any, ...]) -> Any:
+    def _call(self, function: Call, *case: Any) -> Any:
         self.case = case
         given = [copy.deepcopy(each) if isinstance(each, list) else each for each in case]
         with _watched(self._forbidden):
             answer = function(*given)
-            answer = list(answer) if isinstance(answer, Iterator) else answer
+            if isinstance(answer, Iterator):  # a generator's code runs only now
+                answer = list(answer)
         for before, after in zip(case, given):
             if isinstance(before, list) and before != after:
                 raise Wrong(f"it changed its argument from {before} to {after}. Work on a copy.")
         return answer
+
+
+_without_solvers = partial(Check, forbidden=_OUR_SOLVERS)
+
+
+def _fresh_map(rng: Rng, n: int, problem: str = "top", **options: Any) -> Any:
+    """An instance of `n` random points, whose seed is drawn from `rng`."""
+    return uniform(n, int(rng.integers(10**6)), problem, **options)
 
 
 @contextmanager
@@ -123,26 +135,24 @@ def numbers(answer: Any, what: str) -> list[float]:
     return list(answer)
 
 
-def lists(answer: Any, what: str) -> list[list[int]]:
+def lists(answer: Any, what: str = "a list of routes") -> list[list[int]]:
     """An answer that must be a list of lists of points."""
     require(isinstance(answer, list | tuple | set), f"return {what}, not {answer!r}.")
     rows = [numbers(sorted(row) if isinstance(row, set) else row, what) for row in answer]
     return [[int(point) for point in row] for row in rows]
 
 
-def expect(answer: Any, right: float, hints: dict[str, float] | None = None) -> None:
+def expect(answer: Any, right: float, hints: dict[str, float]) -> None:
     """Require a number. If it equals the outcome of a known mistake, give that one's hint."""
     require(isinstance(answer, Real), f"return a number, not {answer!r}.")
     if not math.isclose(answer, right, rel_tol=1e-6, abs_tol=1e-9):
-        found = [hint for hint, wrong in (hints or {}).items() if math.isclose(answer, wrong)]
-        raise Wrong(" ".join([f"it gave {answer:.6g}, where {right:.6g} is right.", *found[:1]]))
+        hint = next((words for words, wrong in hints.items() if math.isclose(answer, wrong)), "")
+        raise Wrong(f"it gave {answer:.6g}, where {right:.6g} is right. {hint}".strip())
 
 
-def objective(instance: Any, routes: Any) -> float:
+def objective(instance: Problem, routes: Any) -> float:
     """The objective of routes that must be feasible."""
-    from toplib.core.checker import InvalidSolution, check
-
     try:
-        return check(instance, lists(routes, "a list of routes"))
+        return check(instance, lists(routes))
     except InvalidSolution as error:
         raise Wrong(f"{routes} breaks a rule: {error}.") from None

@@ -1,6 +1,5 @@
 """Checks for the first assignment: listing routes when visits take time."""
 
-from functools import partial
 from typing import Any
 
 from toplib.core.checker import route_length
@@ -10,10 +9,9 @@ from toplib.core.validate import Routes
 from toplib.course.checks.trials import (
     _AT_THE_LIMIT,
     _JUST_FITS,
-    _OUR_SOLVERS,
     Call,
-    Check,
     Rng,
+    _without_solvers,
     expect,
     lists,
     objective,
@@ -27,16 +25,18 @@ from toplib.top.backtracking.listing import list_routes
 def _day(rng: Rng, n: int, vehicles: int = 1) -> TOP:
     """A day with room for about three calls."""
     coords = [(4, 5), *rng.uniform(0, 10, (n - 2, 2)).round(1), (6, 5)]
-    scores, minutes = [0, *rng.integers(1, 30, n - 2), 0], [0, *rng.integers(2, 5, n - 2), 0]
+    scores = [0, *rng.integers(1, 30, n - 2), 0]
+    minutes = [0, *rng.integers(2, 5, n - 2), 0]
     return TOP(coords, scores, vehicles, 18.37, service_times=minutes)
 
 
 def _routes(top: TOP) -> Routes:
-    listing = list_routes(network := Network.of(top), top.limit, Run(), memory_mb=16)
+    network = Network.of(top)
+    listing = list_routes(network, top.limit, Run(), memory_mb=16)
     return [network.to_points(listing.route(i)) for i in range(len(listing))]
 
 
-@partial(Check, forbidden=_OUR_SOLVERS)
+@_without_solvers
 def duration(call: Call, rng: Rng) -> None:
     """Travel and service along a route."""
     top = _day(rng, 7)
@@ -50,32 +50,39 @@ def duration(call: Call, rng: Rng) -> None:
     expect(call(top, route), route_length(top, route), hints)
 
 
-@partial(Check, forbidden=_OUR_SOLVERS)
+@_without_solvers
 def feasible_routes(call: Call, rng: Rng) -> None:
     """Every route that fits, once each, without trying those that cannot."""
     top = _day(rng, int(rng.integers(5, 15)))
-    found, right = lists(call(top), "a list of routes"), _routes(top)
+    found = lists(call(top))
     for route in found:
         objective(top, [route])
         require(found.count(route) == 1, f"{route} is listed more than once.")
-    for route in right:
-        takes = f"it takes {route_length(top, route):.2f}, and Tmax is {top.tmax}"
-        require(route in found, f"{route} is missing: {takes}.")
+    for route in _routes(top):
+        require(
+            route in found,
+            f"{route} is missing: it takes {route_length(top, route):.2f}, and Tmax is {top.tmax}.",
+        )
     full_day = _JUST_FITS.replace(service_times=[0, 1e8, 0], tmax=2e8)
-    found = lists(call(full_day), "a list of routes")
+    found = lists(call(full_day))
     require([0, 1, 2] in found, f"[0, 1, 2] is missing. {_AT_THE_LIMIT}")
 
 
-@partial(Check, forbidden=_OUR_SOLVERS)
+@_without_solvers
 def best_pair(call: Call, rng: Rng) -> None:
     """The best two routes of a list that share no customer."""
     top = _day(rng, 9, vehicles=2)
-    top = top.replace(tmax=3) if rng.random() < 0.15 else top  # no time for any call
+    if rng.random() < 0.15:
+        top = top.replace(tmax=3)  # no time for any call
     pair = lists(call(top, _routes(top)), "a list of two routes")
     require(len(pair) == 2, f"return two routes, not {len(pair)}. An idle one goes straight home.")
-    score, best = objective(top, pair), solve(top, "backtracking")
-    better = f"{pair} scores {score:g}, but {best.routes} scores {best.objective:g}."
-    require(score == best.objective, f"{better} The best route need not be in the best pair.")
+    score = objective(top, pair)
+    best = solve(top, "backtracking")
+    require(
+        score == best.objective,
+        f"{pair} scores {score:g}, but {best.routes} scores {best.objective:g}. "
+        "The best route need not be in the best pair.",
+    )
 
 
 def town(top: Any, wall: Any) -> None:

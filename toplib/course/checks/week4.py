@@ -9,7 +9,8 @@ import numpy as np
 from scipy.optimize import linprog
 
 from toplib.core.checker import route_length
-from toplib.core.validate import Routes
+from toplib.core.problems import TOP
+from toplib.core.validate import Array, Routes
 from toplib.course.checks.trials import (
     _OUR_SOLVERS,
     Call,
@@ -98,18 +99,15 @@ def best_knapsack(call: Call, rng: Rng) -> None:
 @Check
 def subtours(call: Call, rng: Rng) -> None:
     """The loops among some arcs that no route from the start reaches."""
-    order, sizes = rng.permutation(np.arange(1, 19)).tolist(), rng.integers(2, 5, 4)
+    order = rng.permutation(np.arange(1, 19)).tolist()
+    sizes = rng.integers(2, 5, 4)
     groups = [order[end - size : end] for size, end in zip(sizes, np.cumsum(sizes))]
     driven = int(rng.integers(1, 3))
     loops = groups[driven : driven + rng.integers(3)]
     walks = [[0, *group, 19] for group in groups[:driven]] + [[*loop, loop[0]] for loop in loops]
     arcs = [arc for walk in walks for arc in pairwise(walk)]
-    found = [
-        sorted(loop)
-        for loop in lists(
-            call([arcs[i] for i in rng.permutation(len(arcs))]), "a list of sets of points"
-        )
-    ]
+    rng.shuffle(arcs)
+    found = [sorted(loop) for loop in lists(call(arcs), "a list of sets of points")]
     for loop in found:
         require(
             loop in map(sorted, loops),
@@ -131,18 +129,20 @@ def within_fuel(call: Call, rng: Rng) -> None:
     """The best choice among listed routes, when the fleet also shares a limit on length."""
     top, routes = _listed(rng)
     fuel = float(rng.integers(150, 500))
-    chosen = lists(call(top, routes, fuel), "a list of routes")
+    chosen = lists(call(top, routes, fuel))
     require(all(route in routes for route in chosen), f"{chosen} holds a route that is not listed.")
-    score, used = objective(top, chosen), sum(route_length(top, route) for route in chosen)
+    score = objective(top, chosen)
+    used = sum(route_length(top, route) for route in chosen)
     require(used <= fuel + 1e-6, f"the routes add up to {used:.1f}, and the fuel is {fuel:g}.")
-    for plan in (plan for m in range(top.vehicles) for plan in combinations(routes, m + 1)):
-        stops = [point for route in plan for point in route[1:-1]]
-        if len(set(stops)) == len(stops) and sum(route_length(top, r) for r in plan) <= fuel:
-            better = top.scores[stops].sum()
-            require(better <= score, f"it scores {score:g}, but {list(plan)} scores {better:g}.")
+    for size in range(1, top.vehicles + 1):
+        for plan in combinations(routes, size):
+            stops = [point for route in plan for point in route[1:-1]]
+            if len(set(stops)) == len(stops) and sum(route_length(top, r) for r in plan) <= fuel:
+                other = top.scores[stops].sum()
+                require(other <= score, f"it scores {score:g}, but {list(plan)} scores {other:g}.")
 
 
-def _columns(top: Any, routes: Routes) -> tuple[Any, Any]:
+def _columns(top: TOP, routes: Routes) -> tuple[Array, Array]:
     """The routes' scores, and what each uses of the vehicles, of each customer and of the fuel."""
     scores = [top.scores[route].sum() for route in routes]
     uses = [[*np.isin(range(top.n - 1), route), route_length(top, route)] for route in routes]
@@ -190,5 +190,8 @@ def missing_route(call: Call, rng: Rng) -> None:
     if profits[best] < 1e-6:
         require(answer is None, f"no route is profitable, so return None. {hint}")
     else:
-        right = f"{routes[best]} has the greatest reduced profit, {profits[best]:.4g}"
-        require(np.array_equal(answer, routes[best]), f"it gave {answer}, but {right}. {hint}")
+        require(
+            np.array_equal(answer, routes[best]),
+            f"it gave {answer}, but {routes[best]} has the greatest reduced profit, "
+            f"{profits[best]:.4g}. {hint}",
+        )

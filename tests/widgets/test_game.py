@@ -68,6 +68,15 @@ def test_windows_and_required_stops_hold():
     assert "reaches A at 7, after it closes at 6" in game.map.answer["notice"]
 
 
+def test_a_route_that_is_late_and_too_long_is_called_late():
+    windows = [(0, math.inf), (0, 6), *[(0, math.inf)] * 3]
+    game = toplib.beat_the_solver(WALK.replace(time_windows=windows))
+    pick(game, 2, 1)
+    assert "reaches A at 11, after it closes at 6" in game.map.answer["notice"]
+    pick(game, 3)
+    assert game.map.answer["notice"].endswith("too long.")
+
+
 @pytest.mark.parametrize("instance", [7, WALK.replace(vehicles=50)])
 def test_what_cannot_be_played_is_refused(instance):
     with pytest.raises(ValueError, match=r"needs an instance|too large"):

@@ -104,6 +104,13 @@ def test_a_long_animation_keeps_its_first_steps_and_its_last(monkeypatch):
     assert [frame.convert("RGB").getpixel((500, 400)) for frame in frames] == COLOURS
 
 
+def test_a_stored_players_metadata_has_its_settings(monkeypatch):
+    shown = []
+    monkeypatch.setattr(stills, "display", lambda _, **keywords: shown.append(keywords))
+    stills.show(widgets.Player(lambda size: [painted(0)], size=widgets.slider("size", 3, 1, 9)))
+    assert shown[0]["metadata"]["toplib_panel"]["settings"] == "size 3"
+
+
 def test_a_stored_panel_is_a_picture_with_its_settings_and_its_text(tmp_path):
     cell = """
 import toplib

@@ -27,10 +27,24 @@ from toplib.plots.look import FORMATS, STYLES, render, shown_width
 
 
 class Notebook:
-    """A notebook's link to the course's folders. It also sets the plot style.
+    """A notebook's link to the course: its data, and figures and tables that can be regenerated.
 
-    Running a notebook by hand writes nothing; `toplib figures` makes it write what it shows.
-    A notebook with no course around it reads the installed package's copy of the data.
+    Making one also sets matplotlib's style. Running a notebook by hand writes nothing;
+    `toplib figures` makes it write what it shows through `figure` and `table`. Outside Jupyter,
+    these print a line about what they would show.
+
+    Args:
+        name: The notebook's file name without `.ipynb`, which is also its folder in `figures/`.
+
+    Attributes:
+        root: The course's folder: the present one or the nearest above it that holds `notebooks/`
+            and `data/`. If there is none, it is the installed package's copy.
+
+    Example:
+        >>> import toplib
+        >>> book = toplib.Notebook("00_start_here")
+        >>> (book.root / "data" / "published").is_dir()
+        True
     """
 
     def __init__(self, name: str) -> None:
@@ -49,19 +63,72 @@ class Notebook:
                 )
 
     def published(self, name: str) -> pd.DataFrame:
-        """A paper's table, from data/published/."""
+        """A table as a paper printed it.
+
+        Args:
+            name: The name of a file in `data/published/`, without `.csv`.
+
+        Returns:
+            The table, as a DataFrame.
+
+        Example:
+            >>> import toplib
+            >>> toplib.Notebook("mine").published("two_phase_table4_1").instance[0]
+            'pr76'
+        """
         return pd.read_csv(self._file(f"data/published/{name}.csv"))
 
     def results(self, name: str) -> pd.DataFrame:
-        """One of our long experiments, from data/results/."""
+        """The stored runs of one of our long experiments.
+
+        Args:
+            name: The name of a file in `data/results/`, without `.csv`.
+
+        Returns:
+            A DataFrame with a row for each run, as `toplib.load_experiment` gives it.
+
+        Example:
+            >>> import toplib
+            >>> toplib.Notebook("mine").results("search_minmax").method[0]
+            'search'
+        """
         return load_experiment(self._file(f"data/results/{name}.csv"))
 
     def at_hand(self, *names: str) -> list[str]:
-        """Those of the instances that can be loaded without the network."""
+        """Those of some instances that can be loaded without the network.
+
+        Args:
+            *names: Names for `toplib.load`.
+
+        Returns:
+            The names that are built in or whose files are on this machine, in the same order.
+
+        Example:
+            >>> import toplib
+            >>> toplib.Notebook("mine").at_hand("old_town", "p5.2.e")
+            ['old_town', 'p5.2.e']
+        """
         return [name for name in names if datasets.available(name)]
 
     def live(self, stored: pd.DataFrame, fresh: pd.DataFrame) -> pd.DataFrame:
-        """Stored runs with fresh ones in place of their instances'. Says which are which."""
+        """Put fresh runs in the place of stored ones, and print a line on which are which.
+
+        Args:
+            stored: Runs from `results`, with a column `instance`.
+            fresh: Runs that were made just now, as by `toplib.experiment`.
+
+        Returns:
+            The fresh runs, and then the stored runs of all other instances.
+
+        Example:
+            >>> import pandas as pd
+            >>> import toplib
+            >>> stored = pd.DataFrame({"instance": ["a", "b"], "objective": [10, 20]})
+            >>> fresh = pd.DataFrame({"instance": ["a", "b"], "objective": [10, 25]})
+            >>> toplib.Notebook("mine").live(stored, fresh).objective.tolist()
+            All 2 instances were computed just now.
+            [10, 25]
+        """
         kept = stored[~stored.instance.isin(fresh.instance)]
         now = f"{fresh.instance.nunique()} instances were computed just now"
         if old := kept.instance.nunique():
@@ -71,9 +138,19 @@ class Notebook:
         return pd.concat([frame for frame in (fresh, kept) if len(frame)], ignore_index=True)
 
     def figure(self, figure: Figure | Axes, name: str, caption: str, timings: bool = False) -> None:
-        """Show a figure, or the one that some axes are in, over its caption in plain text.
+        """Show a figure over its caption, under a name by which `toplib figures` can write it.
 
-        `timings` says that it shows seconds.
+        Args:
+            figure: A matplotlib figure, or any axes in it. If pyplot made it, it is then closed.
+            name: Its file's name, without a suffix.
+            caption: Plain text that can stand alone in a report.
+            timings: Whether it shows seconds, which differ from run to run. False by default.
+
+        Example:
+            >>> import toplib
+            >>> ax = toplib.plots.plot_instance(toplib.load("old_town"))
+            >>> toplib.Notebook("mine").figure(ax, "town", "The town.")  # doctest: +ELLIPSIS
+            <...Image object>...The town...
         """
         whole: Any = figure.figure
         png = render(whole)
@@ -86,7 +163,18 @@ class Notebook:
             plt.close(whole)
 
     def stored_figure(self, name: str, caption: str) -> None:
-        """Show the committed picture of a figure whose instances are not on this machine."""
+        """Show the stored picture of a figure whose benchmark files are not on this machine.
+
+        Args:
+            name: The figure's name, as this notebook would give it to `figure`.
+            caption: Plain text to go under it.
+
+        Example:
+            >>> import toplib
+            >>> book = toplib.Notebook("00_start_here")
+            >>> book.stored_figure("top", "A TOP.")  # doctest: +ELLIPSIS
+            top needs benchmark files (see `toplib fetch`); this is its stored picture...
+        """
         print(f"{name} needs benchmark files (see `toplib fetch`); this is its stored picture.")
         path = self._png(self.name, name)
         for move in moves():
@@ -95,11 +183,36 @@ class Notebook:
         self._show(path.read_bytes(), name, caption)
 
     def picture(self, notebook: str, name: str, caption: str) -> None:
-        """Show the stored picture of a figure that another notebook draws."""
+        """Show the stored picture of a figure that another notebook draws.
+
+        Args:
+            notebook: That notebook's name, which is its folder in `figures/`.
+            name: The figure's name there.
+            caption: Plain text to go under it.
+
+        Example:
+            >>> import toplib
+            >>> book = toplib.Notebook("mine")
+            >>> book.picture("00_start_here", "top", "A TOP.")  # doctest: +ELLIPSIS
+            <...Image object>...A TOP...
+        """
         _display(self._png(notebook, name).read_bytes(), _one_line(caption), {})
 
     def table(self, frame: pd.DataFrame, name: str, caption: str) -> None:
-        """Show a table in full."""
+        """Show a table in full, under a name by which `toplib figures` can write it.
+
+        Args:
+            frame: The table.
+            name: Its file's name, without a suffix.
+            caption: Plain text that can stand alone in a report.
+
+        Example:
+            >>> import pandas as pd
+            >>> import toplib
+            >>> scores = pd.DataFrame({"tmax": [8, 10], "score": [50, 65]})
+            >>> toplib.Notebook("mine").table(scores, "scores", "Scores.")  # doctest: +ELLIPSIS
+            {'text/markdown': '**Scores.**...
+        """
         caption = _one_line(caption)
         bundle = {
             "text/markdown": f"**{to_markdown(caption)}**\n\n{format_table(frame, 'md')}",

@@ -23,9 +23,29 @@ def run_construction(
     iterations: int = 1,
     seed: int = 0,
 ) -> Result:
-    """Call `construct(instance, rng)` repeatedly and keep the best routes that it returns.
+    """Call your own construction repeatedly, check its routes, and keep the best.
 
-    Routes that break a rule raise `InvalidSolution`, which says which rule.
+    Args:
+        instance: A `TOP` or an `MTSP`.
+        construct: Called as `construct(instance, rng)`, with a NumPy random generator. It returns
+            a list of routes, each a list of point indices with its start and its end.
+        iterations: How many times to call it, 1 by default.
+        seed: The seed of `rng`, 0 by default.
+
+    Returns:
+        A `Result` with the best routes, whose `history` has each improvement.
+
+    Raises:
+        InvalidSolution: If any routes break a rule. It says which rule.
+        ValueError: If `construct` returns no list.
+
+    Example:
+        >>> import toplib
+        >>> top = toplib.TOP([(0, 0), (4, 3), (4, -3), (8, 0)], [0, 20, 30, 0], 1, tmax=12)
+        >>> def one_stop(top, rng):
+        ...     return [[0, int(rng.choice(top.customers)), top.n - 1]]
+        >>> toplib.teaching.run_construction(top, one_stop, iterations=10).routes
+        [[0, 2, 3]]
     """
     rng = np.random.default_rng(seed)
     run = Run()
@@ -48,10 +68,37 @@ def run_move(
     temperature: float = 0.0,
     seed: int = 0,
 ) -> Result:
-    """Improve a result with `move(instance, routes, rng)`, which edits and returns a copy.
+    """Improve a result with your own move, by local search or by simulated annealing.
 
     A proposal that breaks a rule is counted and dropped. One that is worse by d is accepted with
-    probability exp(-d / t), where t falls from `temperature` to 0. Ties go to shorter routes.
+    probability exp(-d / t), where t falls evenly from `temperature` to 0. Ties go to shorter
+    routes.
+
+    Args:
+        start: The `Result` to start from.
+        move: Called as `move(instance, routes, rng)`, with a copy of the present routes and a
+            NumPy random generator. It edits the copy and returns it.
+        iterations: How many proposals to ask for, 2000 by default.
+        temperature: The first t, in the units of the objective. With the default of 0, nothing
+            worse is accepted.
+        seed: The seed of `rng`, 0 by default.
+
+    Returns:
+        A `Result` with the best routes. Its `stats` count the "accepted", "rejected" and "invalid"
+        proposals, and its `message` says what was wrong with the first invalid one.
+
+    Raises:
+        ValueError: If `move` returns no list.
+
+    Example:
+        >>> import toplib
+        >>> top = toplib.TOP([(0, 0), (4, 3), (4, -3), (8, 0)], [0, 20, 30, 0], 1, tmax=12)
+        >>> def swap_the_stop(top, routes, rng):
+        ...     routes[0][1] = int(rng.choice(top.customers))
+        ...     return routes
+        >>> start = toplib.Result(top, [[0, 1, 3]])
+        >>> toplib.teaching.run_move(start, swap_the_stop, iterations=10).objective
+        30.0
     """
     instance = start.instance
     rng = np.random.default_rng(seed)
@@ -98,7 +145,23 @@ def run_move(
 
 
 def beside(result: Result, methods: Sequence[str] = ()) -> Figure:
-    """Draw a result beside those of built-in methods: by default a paper's, and "search"."""
+    """Solve a result's instance with built-in methods, and draw their maps beside its own.
+
+    Args:
+        result: Your `Result`, such as one from `run_construction` or `run_move`.
+        methods: Names of methods of `toplib.solve`, each run with its defaults. By default,
+            "grasp" for a TOP or "two_phase" for a plain mTSP, and "search".
+
+    Returns:
+        A matplotlib figure with a map for each, yours first.
+
+    Example:
+        >>> import toplib
+        >>> top = toplib.TOP([(0, 0), (4, 3), (4, -3), (8, 0)], [0, 20, 30, 0], 1, tmax=12)
+        >>> figure = toplib.teaching.beside(toplib.Result(top, [[0, 1, 3]]), ["search"])
+        >>> len(figure.axes)
+        2
+    """
     instance = result.instance
     built_in = {method: solve(instance, method) for method in methods or _rivals(instance)}
     return plots.compare({f"yours: {result.method}": result} | built_in)

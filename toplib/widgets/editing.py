@@ -21,15 +21,39 @@ def edit(
 ) -> Problem:
     """A copy of an instance with points moved, given new scores, added or removed.
 
-    Points are given by name, or by their index in `instance`. The other points keep their rules.
+    It does in one call all that can be done by hand on the map of `explore`. Points are given by
+    name, or by their index before the edit. The other points keep their rules.
 
     Args:
-        move: The new coordinates of some points.
-        score: The new scores of some points of a TOP.
+        instance: A `TOP` or an `MTSP`, which is left as it is.
+        move: For some points, their new (x, y), in the units of `instance.coords`.
+        score: For some points of a TOP, their new scores.
         add: New customers: (x, y, score) for a TOP and (x, y) for an mTSP. They come last, but
             before an end that is the last point. They never close, and take no service time.
+            If the points have names, they are called "New 1", "New 2" and so on.
         remove: Customers to leave out.
-        changes: Other arguments to change at the same time, as for `replace`.
+        **changes: Other arguments of the instance to change at the same time, such as `tmax=9`.
+
+    Returns:
+        An instance of the same kind. If it has a name, that now ends in "(edited)". It has no
+        best-known value. What is not mentioned stays as it was.
+
+    Raises:
+        ValueError: If a point is unknown, a start or an end is removed, an mTSP is given scores,
+            or points are moved or added where the travel times come from a matrix.
+
+    Example:
+        >>> import toplib
+        >>> town = toplib.edit(
+        ...     toplib.load("old_town"),
+        ...     move={"Castle": (1.2, 3.6)},
+        ...     score={"Beach": 80},
+        ...     add=[(4.5, 4.0, 30)],
+        ...     remove=["Market"],
+        ...     tmax=9,
+        ... )
+        >>> town.name, town.names[-2:]
+        ('old_town (edited)', ('New 1', 'Hotel'))
     """
     if not isinstance(instance, Problem):
         raise ValueError(f"edit needs a TOP or an MTSP, not {type(instance).__name__}")

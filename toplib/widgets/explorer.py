@@ -35,9 +35,36 @@ def explore(
 ) -> "Explorer":
     """A live map of an instance, with controls for a method, the convergence and the gap.
 
+    Show it by making it the last line of a notebook's cell. Drag a point to move it, click one to
+    change its score or remove it, and click empty ground to add one. The routes follow.
+
     Args:
-        instance: An instance or its name, or a list of them to choose from.
-        methods: The methods on offer, starting with the first. By default, all that apply.
+        instance: A `TOP`, an `MTSP` or a name that `toplib.load` knows; or a list of them, all of
+            one problem, to choose from. Each keeps its own edits.
+        methods: The name of a method of `toplib.solve`, or several to offer, starting with the
+            first. By default, all that apply, starting with "search".
+
+    Returns:
+        A `toplib.widgets.Panel`, with its `controls`, `view`, `wait`, `save` and `close`, and:
+
+        - `instance`: what is drawn, with the edits and the sliders' values.
+        - `result`: the run on show, or None.
+        - `pin(keep=True)`: keeps that run beside the next ones, as `pinned`; False lets it go.
+        - `save_map(folder="saved")`: writes the instance and its routes for `toplib.load_result`.
+        - `picture`: the map and the chart as an image widget, for where the map cannot be shown.
+
+    Raises:
+        ValueError: If the instances are not all of one problem, or a method does not apply.
+
+    Example:
+        >>> import toplib
+        >>> explorer = toplib.explore("old_town", "grasp")
+        >>> explorer.controls["tmax"].value = 10  # as if its slider were dragged
+        >>> explorer.wait()
+        True
+        >>> explorer.instance.tmax, explorer.result.method
+        (10.0, 'grasp')
+        >>> explorer.close()
     """
     items = instance if isinstance(instance, list | tuple) else [instance]
     instances: list[Any] = [

@@ -35,7 +35,34 @@ _PROVEN = ("optimal", "infeasible")
 
 
 def beat_the_solver(instance: Problem | str = "old_town") -> "Game":
-    """A map on which to click routes together, and then compare them with the solver's."""
+    """A game: click routes together on a map, and then compare them with the solver's.
+
+    Show it by making it the last line of a notebook's cell. A click adds a point to the chosen
+    route, or takes it off again. *Compare* runs the search, and then an exact method for at most
+    5 seconds.
+
+    Args:
+        instance: A `TOP`, an `MTSP` or a name that `toplib.load` knows; "old_town" by default.
+
+    Returns:
+        A `toplib.widgets.Panel`, with its `controls`, `view`, `wait`, `save` and `close`, and:
+
+        - `instance`: the instance, with the sliders' values.
+        - `routes`: the player's routes, start and end included.
+        - `result`: those as a checked `Result`, or None while they break a rule.
+        - `best`: the solver's result, after *Compare* or `compare()`.
+
+    Raises:
+        ValueError: If the instance has over 300 points or over 12 vehicles.
+
+    Example:
+        >>> import toplib
+        >>> walk = toplib.TOP([(0, 0), (4, 3), (8, 0)], [0, 20, 0], vehicles=1, tmax=12)
+        >>> game = toplib.beat_the_solver(walk)
+        >>> game.routes, game.result.objective
+        ([[0, 2]], 0.0)
+        >>> game.close()
+    """
     problem = datasets.load(instance) if isinstance(instance, str) else instance
     if not isinstance(problem, Problem):
         raise ValueError("beat_the_solver needs an instance or its name")

@@ -36,7 +36,19 @@ _LOOK = """<style>
 
 
 class View(NamedTuple):
-    """What a panel shows: a figure, a few lines of plain text, and code that repeats the run."""
+    """What a `Panel` shows. Its `compute` returns one.
+
+    Args:
+        figure: A matplotlib figure, such as one from `toplib.plots.board`, or None for no picture.
+        text: A few lines of plain text to go beside it. By default there are none.
+        code: A line of Python that repeats the run, to go under it. By default there is none.
+
+    Example:
+        >>> from toplib import plots, widgets
+        >>> figure, ax = plots.board()
+        >>> widgets.View(figure, "No routes yet.").text
+        'No routes yet.'
+    """
 
     figure: Figure | None
     text: str = ""
@@ -44,9 +56,21 @@ class View(NamedTuple):
 
 
 class Job(NamedTuple):
-    """One computation's link to the progress bar and the Stop button.
+    """One computation's link to the progress bar and the Stop button of a `Panel`.
 
-    Hand it on as in `toplib.solve(instance, **job._asdict())`.
+    The panel makes one, and gives it to `compute` as its first argument. Its fields are keywords
+    of `toplib.solve`, so hand it on as `**job._asdict()`.
+
+    Args:
+        progress: A function to call with the share of the work that is done, from 0 to 1.
+        stop: An event that is set when Stop is pressed, or when a control changes again.
+
+    Example:
+        >>> import threading
+        >>> import toplib
+        >>> job = toplib.widgets.Job(progress=lambda done: None, stop=threading.Event())
+        >>> toplib.solve(toplib.load("old_town"), iterations=100, **job._asdict()).status
+        'feasible'
     """
 
     progress: Callable[[float], object]
@@ -54,11 +78,33 @@ class Job(NamedTuple):
 
 
 class Panel(ipw.VBox):
-    """Calls `compute(job, **values)`, which returns a `View`, whenever a control changes.
+    """Controls that redraw a picture of your own, with a progress bar, Stop and Save.
 
-    The picture is one image whose bytes are replaced, so nothing flickers or piles up. An error
-    becomes a sentence, with its type and line if it is a bug in `compute`. The first picture is
-    drawn at once; later ones in a thread.
+    Show it by making it the last line of a notebook's cell. The first picture is drawn at once.
+    Later ones are drawn in the background, and the latest change wins. An error becomes a
+    sentence, with its type and line if it is a bug in `compute`.
+
+    Args:
+        compute: Called as `compute(job, **values)` whenever a control changes, with a `Job` and
+            the controls' values. It returns a `View`.
+        **controls: For each of its keywords, a `slider`, a menu from `choose`, or any other
+            widget that has a `value`.
+
+    Attributes:
+        controls: The controls, by their keywords. Setting one's `value` is like moving it.
+        view: The `View` on show.
+
+    Example:
+        >>> from toplib import widgets
+        >>> def compute(job, stops):
+        ...     return widgets.View(None, f"{stops} stops have {2**stops} subsets.")
+        >>> panel = widgets.Panel(compute, stops=widgets.slider("stops", 3, 1, 20))
+        >>> panel.controls["stops"].value = 10
+        >>> panel.wait()
+        True
+        >>> panel.view.text
+        '10 stops have 1024 subsets.'
+        >>> panel.close()
     """
 
     def __init__(self, compute: Callable[..., View], **controls: ipw.ValueWidget) -> None:
@@ -126,7 +172,14 @@ class Panel(ipw.VBox):
                 threading.Thread(target=self._work, daemon=True).start()
 
     def wait(self, timeout: float | None = None) -> bool:
-        """Wait until the picture matches the controls; False if `timeout` seconds pass first."""
+        """Wait until the picture matches the controls.
+
+        Args:
+            timeout: The most seconds to wait. By default there is no limit.
+
+        Returns:
+            True, or False if the time ran out first.
+        """
         return self._idle.wait(timeout)
 
     def close(self) -> None:
@@ -142,7 +195,15 @@ class Panel(ipw.VBox):
         super().close()
 
     def save(self, folder: str = "saved") -> Path | None:
-        """Write the figure to a new file, in the format of the menu."""
+        """Write the figure to a new file, in the format of the menu. It never overwrites.
+
+        Args:
+            folder: Where to write it, "saved" by default.
+
+        Returns:
+            The file, such as `saved/figure-1.png`. None if there is no figure or it cannot be
+            written, and then the panel says why.
+        """
         if self.view.figure is None:
             self.note.value = "There is no figure to save."
             return None

@@ -23,9 +23,31 @@ _MARKED = f"style='{_LINE} #E69F00;background:#E69F0040' aria-current=step"
 
 
 class Player(Panel):
-    """Plays `trace(**values)`, a list of scenes, and traces again when a control changes.
+    """Steps through an algorithm's scenes, with play, pause and a slider.
 
-    Under the picture stands a scene's code, if `toplib.scenes.follow` gave it some.
+    Show it by making it the last line of a notebook's cell. It is a `Panel`, and traces again when
+    a control changes. Under the picture stands a scene's code, if `toplib.scenes.follow` gave it
+    some.
+
+    Args:
+        trace: Called as `trace(**values)`, with the controls' values. It returns a list of
+            `toplib.scenes.Scene(caption, draw)`, where `draw(ax)` draws one step.
+        wide: Whether the picture is wider and lower, as suits a tree. False by default.
+        **controls: For each keyword of `trace`, a `slider`, a menu from `choose`, or any other
+            widget that has a `value`.
+
+    Attributes:
+        step: The slider of the step on show, which counts from 0.
+
+    Example:
+        >>> from toplib import widgets
+        >>> from toplib.scenes import Scene
+        >>> def trace(steps):
+        ...     return [Scene(f"{k} visited", lambda ax, k=k: ax.bar(0, k)) for k in range(steps)]
+        >>> player = widgets.Player(trace, steps=widgets.slider("steps", 3, 1, 9))
+        >>> player.view.text
+        'Step 0 of 2. 0 visited.'
+        >>> player.close()
     """
 
     def __init__(

@@ -29,7 +29,28 @@ MOST_NAMED = 25  # points
 
 
 class Workbench(Panel):
-    """Upload a file or pick one from `folder`, set the fleet and the budget, and save."""
+    """From your own file to saved routes: pick or upload it, set the fleet and Tmax, and save.
+
+    Show it by making it the last line of a notebook's cell. It is a `Panel`, and reads files as
+    `toplib.read` does. It shows the routes and what was read, and beside them what another Tmax or
+    fleet would give or, with time windows, each vehicle's day.
+
+    Args:
+        folder: The folder whose files are on offer; by default, the present one. The first of
+            them is solved at once.
+
+    Attributes:
+        result: The run on show, or None. `save_routes` writes it as JSON and as CSV.
+
+    Example:
+        >>> import tempfile
+        >>> from toplib import widgets
+        >>> with tempfile.TemporaryDirectory() as empty:
+        ...     bench = widgets.Workbench(empty)
+        >>> bench.view.text, bench.result
+        ('upload a file', None)
+        >>> bench.close()
+    """
 
     def __init__(self, folder: str | PathLike[str] = ".") -> None:
         suffixes = (".csv", ".tsv", ".xlsx", ".txt", ".tsp", ".atsp", ".oplib", ".gpx", ".geojson")
@@ -186,7 +207,11 @@ class Workbench(Panel):
         self.picture.layout.display = "none" if view.figure is None else None
 
     def save_routes(self, folder: str = "saved") -> None:
-        """Write the result on show as JSON and as CSV."""
+        """Write the result on show to two new files, such as `routes-1.json` and `routes-1.csv`.
+
+        Args:
+            folder: Where to write them, "saved" by default.
+        """
         result = self.result
         if result is None:
             self.note.value = "There are no routes to save."

@@ -75,6 +75,7 @@ def write_course(root):
         {"step": 8, "caption": "Last.", "code": None, "lines": None},
     ]
     film = {"frames": frames, "codes": ["a = 1", '"""b\nc"""\nd < 2\ne'], "steps": 9, "band": 10}
+    film["settings"] = "first_angle 40"
     outputs = [
         new_output("stream", text=NAME),
         shown({"image/png": png("grey")}, toplib={"figure": "map", "caption": NAME}),

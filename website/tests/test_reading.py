@@ -103,6 +103,7 @@ def test_each_control_of_a_player(small, visit, users_text):
     page.locator(".stage input").fill("1")
     assert after(None, 5000) == second
     expect(page.locator(".player")).to_contain_text("steps 0 to 1 and the last")
+    expect(page.locator(".player")).to_contain_text("which here are: first_angle 40.")
 
 
 def test_markdown_reads_as_in_jupyter_and_text_stays_text(small, visit, users_text):

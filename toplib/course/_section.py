@@ -14,7 +14,7 @@ from toplib import plots
 from toplib.course._exhibit import BLANK, Exhibit, outputs, stamped
 from toplib.course._parameters import plain
 from toplib.course._toolbar import Toolbar
-from toplib.widgets._errors import _bug_report, _is_refusal
+from toplib.widgets._errors import _explain
 from toplib.widgets.panel import _DRAWING, Job
 
 DRAWING_SHARE = 0.25  # the most of its time that a growing result may spend on being drawn
@@ -69,8 +69,7 @@ class Section:
                     self._show(name, numbers, settings)
         except Exception as error:  # a traceback helps nobody who is dragging a slider
             self.error = error
-            refusal = f"These settings give no result: {error}"
-            words = refusal if _is_refusal(error, by_anybody=True) else _bug_report(error)
+            words = _explain(error, "These settings give no result", by_anybody=True)
             with _DRAWING:
                 for name in self.draws:
                     self._put(name, words)

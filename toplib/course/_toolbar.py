@@ -23,12 +23,10 @@ def typed(label: str, value: object = None, hint: str = "") -> ipw.Text:
     return box
 
 
-def several(label: str, options: Sequence[str], hint: str = "") -> ipw.SelectMultiple:
+def several(label: str, options: Sequence[str]) -> ipw.SelectMultiple:
     """A list from which any options can be chosen. It starts with all of them."""
-    hint = hint or "Ctrl-click, or Cmd-click, chooses several"
-    return ipw.SelectMultiple(
-        options=list(options), value=list(options), rows=len(options), **_look(label, hint)
-    )
+    look = _look(label, "Ctrl-click, or Cmd-click, chooses several")
+    return ipw.SelectMultiple(options=list(options), value=list(options), rows=len(options), **look)
 
 
 def read_control(control: ipw.ValueWidget) -> Any:

@@ -8,23 +8,20 @@ _TOPLIB = Path(__file__).parents[1]
 _PYTHON = sysconfig.get_path("stdlib")
 
 
-def _is_refusal(error: Exception, by_anybody: bool = False) -> bool:
-    """Whether an error is a sentence for the user: a ValueError that toplib raised on purpose.
+def _explain(error: Exception, refusal: str, by_anybody: bool = False) -> str:
+    """An error in words.
 
-    With `by_anybody`, so is one that a notebook's own code raised on purpose.
+    A ValueError that toplib raised on purpose is a sentence already, and follows the words
+    `refusal`. With `by_anybody`, so does one that a notebook's own code raised on purpose. Any
+    other error comes with its type, and the last line of the user's own code that led to it.
     """
-    last = traceback.extract_tb(error.__traceback__)[-1]
-    if not (isinstance(error, ValueError) and str(last.line).startswith("raise ")):
-        return False
-    file = Path(last.filename)
-    return file.is_relative_to(_TOPLIB) or (by_anybody and _is_users(file))
-
-
-def _bug_report(error: Exception) -> str:
-    """An error's type and message, and the last line of the user's own code that led to it."""
+    steps = traceback.extract_tb(error.__traceback__)
+    on_purpose = isinstance(error, ValueError) and str(steps[-1].line).startswith("raise ")
+    origin = Path(steps[-1].filename)
+    if on_purpose and (origin.is_relative_to(_TOPLIB) or (by_anybody and _is_users(origin))):
+        return f"{refusal}: {error}"
     place = ""
-    walk = traceback.walk_tb(error.__traceback__)
-    for (frame, _), step in zip(walk, traceback.extract_tb(error.__traceback__)):
+    for (frame, _), step in zip(traceback.walk_tb(error.__traceback__), steps):
         file = frame.f_globals.get("__file__")  # whole even in Cython code, and absent in a cell
         if _is_users(Path(file or step.filename)):
             where = Path(step.filename).name if file else "its cell"

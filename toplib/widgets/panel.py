@@ -14,7 +14,7 @@ import ipywidgets as ipw
 from matplotlib.figure import Figure
 
 from toplib.plots.look import FORMATS, render, save_figure, shown_width
-from toplib.widgets._errors import _bug_report, _is_refusal
+from toplib.widgets._errors import _explain
 
 _DRAWING = threading.RLock()  # matplotlib's text layout is not safe in two threads at once
 _open_panels: "weakref.WeakSet[Panel]" = weakref.WeakSet()
@@ -250,8 +250,7 @@ class Panel(ipw.VBox):
             try:
                 self._show(self.compute(self._job, **values))
             except Exception as error:  # a traceback helps nobody who is dragging a slider
-                refusal = f"This setting cannot be solved: {error}"
-                self._show(View(None, refusal if _is_refusal(error) else _bug_report(error)))
+                self._show(View(None, _explain(error, "This setting cannot be solved")))
 
     def _show(self, view: View) -> None:
         if self._stale:

@@ -13,7 +13,7 @@ from toplib.formats import _shift, chao, headless, hours, roles, sources, tables
 from toplib.formats.account import Account
 from toplib.formats.roles import _OF_TRIPS, HEADERS, Columns
 from toplib.formats.sheets import _cell, is_number
-from toplib.formats.text import FormatError
+from toplib.formats.text import FormatError, _MissingTmax
 
 
 def read_quietly(
@@ -77,7 +77,7 @@ def _instance(
 
     kind = TOP if "scores" in fields else MTSP
     if kind is TOP and "tmax" not in fields:
-        raise FormatError(label, "it has scores, so it is a TOP and needs tmax= (--tmax)")
+        raise _MissingTmax(label, "it has scores, so it is a TOP and needs tmax= (--tmax)")
     known = kind.__dataclass_fields__
     if unknown := [key for key in fields if key not in known or key == "account"]:
         key = min(unknown)

@@ -21,15 +21,39 @@ def edit(
 ) -> Problem:
     """A copy of an instance with points moved, given new scores, added or removed.
 
-    Points are given by name, or by their index in `instance`. The other points keep their rules.
+    It does in one call all that can be done by hand on the map of `explore`. Points are given by
+    name, or by their index before the edit. The other points keep their rules.
 
     Args:
-        move: The new coordinates of some points.
-        score: The new scores of some points of a TOP.
+        instance: A `TOP` or an `MTSP`, which is left as it is.
+        move: For some points, their new (x, y), in the units of `instance.coords`.
+        score: For some points of a TOP, their new scores.
         add: New customers: (x, y, score) for a TOP and (x, y) for an mTSP. They come last, but
             before an end that is the last point. They never close, and take no service time.
+            If the points have names, they are called "New 1", "New 2" and so on.
         remove: Customers to leave out.
-        changes: Other arguments to change at the same time, as for `replace`.
+        **changes: Other arguments of the instance to change at the same time, such as `tmax=9`.
+
+    Returns:
+        An instance of the same kind. If it has a name, that now ends in "(edited)". It has no
+        best-known value. What is not mentioned stays as it was.
+
+    Raises:
+        ValueError: If a point is unknown, a start or an end is removed, an mTSP is given scores,
+            or points are moved or added where the travel times come from a matrix.
+
+    Example:
+        >>> import toplib
+        >>> town = toplib.edit(
+        ...     toplib.load("old_town"),
+        ...     move={"Castle": (1.2, 3.6)},
+        ...     score={"Beach": 80},
+        ...     add=[(4.5, 4.0, 30)],
+        ...     remove=["Market"],
+        ...     tmax=9,
+        ... )
+        >>> town.name, town.names[-2:]
+        ('old_town (edited)', ('New 1', 'Hotel'))
     """
     if not isinstance(instance, Problem):
         raise ValueError(f"edit needs a TOP or an MTSP, not {type(instance).__name__}")
@@ -42,21 +66,27 @@ def edit(
     if score and not is_top:
         raise ValueError("an mTSP has no scores")
     gone = set(rules.points("remove", remove, instance._index))
-    for point in gone & {*instance.starts, *instance.ends}:
-        raise ValueError(f"{instance.mention(point)} is a start or an end, and cannot be removed")
-    shape = (None, 2 + is_top)
-    new = validate.array("add", add if len(add) else np.empty((0, shape[1])), shape, signed=True)
+    depots = gone & {*instance.starts, *instance.ends}
+    if depots:
+        name = instance.mention(depots.pop())
+        raise ValueError(f"{name} is a start or an end, and cannot be removed")
+    width = 3 if is_top else 2
+    new = np.empty((0, width))
+    if len(add):
+        new = validate.array("add", add, (None, width), signed=True)
     order = new_order(instance, range(instance.n, instance.n + len(new)), gone)
 
     fields = instance.fields()
-    rows = {
+    of_new = {
         "coords": new[:, :2],
         "scores": new[:, -1],
         "service_times": np.zeros(len(new)),
         "time_windows": np.tile([0, np.inf], (len(new), 1)),
     }
     columns = {
-        key: np.concatenate([fields[key], rows[key]]) for key in rows if fields.get(key) is not None
+        key: np.concatenate([fields[key], of_new[key]])
+        for key in of_new
+        if fields.get(key) is not None
     }
     for moved, place in (move or {}).items():
         xy = validate.array(f"move[{moved!r}]", place, (2,), signed=True)
@@ -77,8 +107,9 @@ def edit(
 def new_order(instance: Problem, added: Sequence[int], removed: Collection[int]) -> list[int]:
     """The points that are kept and those that are added, in the order of the edited instance."""
     kept = [point for point in range(instance.n) if point not in removed]
-    place = len(kept) - (instance.terminal == instance.n - 1 and instance.end != "start")
-    return [*kept[:place], *added, *kept[place:]]
+    if instance.terminal == instance.n - 1 and instance.end != "start":  # the end stays last
+        return [*kept[:-1], *added, kept[-1]]
+    return [*kept, *added]
 
 
 def new_names(instance: Problem, count: int) -> list[str]:
@@ -90,9 +121,11 @@ def new_names(instance: Problem, count: int) -> list[str]:
 
 def _renumbered(fields: dict[str, Any], order: list[int]) -> dict[str, Any]:
     """The arguments that hold indices, for the points in their new order."""
-    index, found = {old: new for new, old in enumerate(order)}, dict[str, Any]()
+    index = {old: new for new, old in enumerate(order)}
+    found: dict[str, Any] = {}
     for key in ("start", "end", "required"):
-        if isinstance(value := fields.get(key), tuple):
+        value = fields.get(key)
+        if isinstance(value, tuple):
             found[key] = [index[point] for point in value if point in index]
         elif isinstance(value, int):
             found[key] = index[value]

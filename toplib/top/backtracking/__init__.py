@@ -1,4 +1,8 @@
-"""The backtracking report's exact method: list every feasible route, then combine them."""
+"""The backtracking report's exact method: list every feasible route, then combine them.
+
+`tree.py` holds the three searches, `listing.py` collects their routes, and `combination.py` picks
+the best m. `timing.py` only measures them, for the report's tables.
+"""
 
 import math
 
@@ -41,22 +45,28 @@ def solve(
     require_size(top, "backtracking")
     network = Network.of(top)
     listing = list_routes(network, top.limit, run, variant, memory_mb)
-    listed_at, count = run.seconds, listing.counts["routes"]
+    listed_at = run.seconds
+    count = listing.counts["routes"]
     combinations = max(math.comb(count, top.vehicles), 1)
 
-    problem = ""
-    if listing.stopped_by:
-        problem = f"Listing was stopped by {listing.stopped_by} after {count:,} routes."
-    elif not prune and combinations > MOST_COMBINATIONS and run.time_limit is None:
-        problem = f"{count:,} routes give too many combinations to score; try combine='pruned'."
     # Without the triangle inequality a shared point cannot be skipped, so routes may not overlap.
     disjoint = not top.triangle_inequality
-    candidates = None
-    if not problem:
-        candidates = distinct_sets(listing, run, not disjoint) if prune else np.arange(count)
+    candidates = None  # the routes to combine, if all that matter can be
+    why_unproven = f"Combining {count:,} routes was stopped by the time limit."
+    if listing.stopped_by:
+        why_unproven = f"Listing was stopped by {listing.stopped_by} after {count:,} routes."
+    elif prune:
+        candidates = distinct_sets(listing, run, drop_dominated=not disjoint)
+    elif combinations > MOST_COMBINATIONS and run.time_limit is None:
+        why_unproven = (
+            f"{count:,} routes give too many combinations to score; try combine='pruned'."
+        )
+    else:
+        candidates = np.arange(count)
     if candidates is not None and 8 * len(candidates) * top.vehicles > memory_mb * 2**20:
-        problem = f"Combining {count:,} routes would pass the cap of memory_mb={memory_mb:g}."
+        why_unproven = f"Combining {count:,} routes would pass the cap of memory_mb={memory_mb:g}."
         candidates = None
+
     complete = candidates is not None
     if candidates is None:  # make the most of a sample, in one batch
         candidates = np.arange(0, len(listing), len(listing) // 5000 + 1)
@@ -78,11 +88,10 @@ def solve(
     }
     points = [network.to_points(route) for route in routes]
     if complete and finished:
-        return Outcome(points, sum(network.prizes[route].sum() for route in routes), stats)
-    problem = problem or f"Combining {count:,} routes was stopped by the time limit."
-    return Outcome(
-        points, None, stats, f"{problem} These routes may be far from the best. {ADVICE}"
-    )
+        score = sum(network.prizes[route].sum() for route in routes)
+        return Outcome(points, bound=score, stats=stats)
+    message = f"{why_unproven} These routes may be far from the best. {ADVICE}"
+    return Outcome(points, stats=stats, message=message)
 
 
 def _visit_once(routes: Routes) -> Routes:

@@ -1,4 +1,15 @@
-"""Step 4 of the backtracking report: the best m routes of a list. A point scores once."""
+"""Step 4 of the backtracking report: the best m routes of a list. A point scores once.
+
+A route's *gain* is what it would add to the routes picked so far. With none picked, that is its own
+score. Picking a route makes its customers worthless to the others, so their prizes come off the
+gain of every route that shares them. A subset's score is then the sum of its routes' gains, each
+taken when it was picked, and trying a route as the last of a subset costs one look at its gain.
+
+`combine` picks routes depth first, always from later in the list, so it meets each subset once.
+
+A list can hold millions of routes, so sets of customers are packed eight to a byte: bit b of
+byte k stands for customer 8k + b, who is worth `prizes[8 * k + b]`.
+"""
 
 import math
 from typing import NamedTuple
@@ -9,7 +20,8 @@ from toplib.core.validate import Array
 from toplib.runtime.compiler import kernel
 from toplib.runtime.run import Run
 
-DEPTH, SCORED, BEST_SIZE = range(3)  # places in `Choice.counts`
+# Places in `Choice.counts`: routes picked (-1 at the end), subsets scored, and routes in `best`.
+DEPTH, SCORED, BEST_SIZE = range(3)
 
 
 class Choice(NamedTuple):
@@ -26,69 +38,99 @@ class Choice(NamedTuple):
 
 
 @kernel
+def combine(
+    sets: Array, prizes: Array, prune: bool, disjoint: bool, choice: Choice, work: int
+) -> None:
+    """Go through the subsets in order, for about `work` scorings. `sets` is (bytes, routes).
+
+    To `prune`, routes must come in falling order of their own scores. A branch is then cut if its
+    free vehicles could not beat the best even if each added as much as any later route can.
+    """
+    count = sets.shape[1]
+    depth = choice.counts[DEPTH]
+    while depth >= 0 and work > 0:
+        choice.route[depth] += 1
+        route = choice.route[depth]
+        free = len(choice.best) - depth  # vehicles without a route
+        if free == 1 or route == count:  # `score_additions` has tried all for the last vehicle
+            depth -= 1
+            continue
+        if prune:
+            most_each = min(choice.gains[0, route], choice.ceiling[depth])
+            needed = choice.best_score[0] - choice.score[depth]
+            if free * most_each <= needed:  # neither this route nor a later one will do
+                depth -= 1
+                continue
+            if choice.gains[depth, route] + (free - 1) * most_each <= needed:  # this one will not
+                continue
+        descend(sets, prizes, disjoint, choice, depth)
+        depth += 1
+        score_additions(choice, depth)
+        work -= count - route
+    choice.counts[DEPTH] = depth
+
+
+@kernel
 def descend(sets: Array, prizes: Array, disjoint: bool, choice: Choice, depth: int) -> None:
     """Pick `choice.route[depth]`, and take its customers' prizes off the later routes' gains.
 
-    `sets` has shape (bytes, routes). If routes must be `disjoint`, an overlap costs everything.
+    If routes must be `disjoint`, an overlap costs everything.
     """
-    route = choice.route[depth + 1] = choice.route[depth]
+    route = choice.route[depth]
+    choice.route[depth + 1] = route  # the next pick comes later in the list
     choice.score[depth + 1] = choice.score[depth] + choice.gains[depth, route]
-    above, gains = choice.gains[depth, route + 1 :], choice.gains[depth + 1, route + 1 :]
+
+    old_gains = choice.gains[depth, route + 1 :]
+    gains = choice.gains[depth + 1, route + 1 :]
     for j in range(len(gains)):
-        gains[j] = above[j]
+        gains[j] = old_gains[j]
+
     for byte in range(len(sets)):
-        later, new = sets[byte, route + 1 :], sets[byte, route] & ~choice.union[depth, byte]
-        choice.union[depth + 1, byte] = choice.union[depth, byte] | new
+        visited = choice.union[depth, byte]
+        new = _without(sets[byte, route], visited)
+        choice.union[depth + 1, byte] = visited | new
+        later_sets = sets[byte, route + 1 :]
         for bit in range(8):
-            if new >> bit & 1:
+            if _holds(new, bit):
                 loss = np.inf if disjoint else prizes[8 * byte + bit]
-                for j in range(len(gains)):
-                    gains[j] -= loss if later[j] >> bit & 1 else 0.0
+                for j in range(len(gains)):  # with no branch, this takes several routes at a time
+                    gains[j] -= loss if _holds(later_sets[j], bit) else 0.0
 
 
 @kernel
 def score_additions(choice: Choice, depth: int) -> None:
     """Score the routes above `depth` with each later route in turn, and keep the best subset."""
-    first, most, best = choice.route[depth] + 1, 0.0, 0
+    first = choice.route[depth] + 1
     gains = choice.gains[depth, first:]
+    best_gain = 0.0
+    best_route = 0
     for j in range(len(gains)):
-        if gains[j] > most:
-            most, best = gains[j], first + j
-    choice.ceiling[depth] = most
-    if most > 0 and choice.score[depth] + most > choice.best_score[0]:
+        if gains[j] > best_gain:
+            best_gain = gains[j]
+            best_route = first + j
+    choice.ceiling[depth] = best_gain
+
+    score = choice.score[depth] + best_gain
+    if best_gain > 0 and score > choice.best_score[0]:
         for level in range(depth):
             choice.best[level] = choice.route[level]
-        choice.best[depth], choice.best_score[0] = best, choice.score[depth] + most
+        choice.best[depth] = best_route
+        choice.best_score[0] = score
         choice.counts[BEST_SIZE] = depth + 1
-    if depth == len(choice.best) - 1:
+    if depth == len(choice.best) - 1:  # only subsets of all m routes are counted
         choice.counts[SCORED] += len(gains)
 
 
 @kernel
-def combine(
-    sets: Array, prizes: Array, prune: bool, disjoint: bool, choice: Choice, work: int
-) -> None:
-    """Go through the subsets in order, for about `work` scorings.
+def _holds(customers: int, bit: int) -> int:
+    """1 if a byte of customers holds the one at `bit`, and else 0."""
+    return (customers >> bit) & 1
 
-    To `prune`, routes must come in falling order of their own scores. A branch is then cut if its
-    free vehicles could not beat the best even if each added as much as any later route can.
-    """
-    vehicles, count, depth = len(choice.best), sets.shape[1], choice.counts[DEPTH]
-    while depth >= 0 and work > 0:
-        route = choice.route[depth] = choice.route[depth] + 1
-        if depth == vehicles - 1 or route == count:
-            depth -= 1
-            continue
-        each = min(choice.gains[0, route], choice.ceiling[depth])
-        needed = choice.best_score[0] - choice.score[depth]
-        if prune and (vehicles - depth) * each <= needed:
-            depth -= 1
-        elif not prune or choice.gains[depth, route] + (vehicles - depth - 1) * each > needed:
-            descend(sets, prizes, disjoint, choice, depth)
-            depth += 1
-            score_additions(choice, depth)
-            work -= count - route
-    choice.counts[DEPTH] = depth
+
+@kernel
+def _without(customers: int, others: int) -> int:
+    """The customers of one byte who are not in another."""
+    return customers & ~others
 
 
 def new_choice(
@@ -96,17 +138,27 @@ def new_choice(
 ) -> tuple[Choice, Array, Array]:
     """A search that has picked no route, the order of its routes, and their sets as columns.
 
-    `sets` has shape (routes, bytes), and bit b of a row stands for a customer worth `prizes[b]`.
+    `sets` has shape (routes, bytes).
     """
-    alone = np.zeros(len(sets))
-    for bit, prize in enumerate(prizes):
-        alone += prize * (sets[:, bit // 8] >> bit % 8 & 1)
-    order = np.argsort(-alone, kind="stable") if prune else np.arange(len(sets))
-    columns, m = np.ascontiguousarray(sets[order].T), max(min(vehicles, len(sets)), 1)
-    union, gains = np.zeros((m, len(columns)), np.uint8), np.tile(alone[order], (m, 1))
-    route, best, counts = np.full(m, -1), np.zeros(m, np.int64), np.zeros(3, np.int64)
-    choice = Choice(route, union, np.zeros(m), gains, np.zeros(m), best, np.zeros(1), counts)
-    return choice, order, columns
+    count, width = sets.shape
+    own_scores = np.zeros(count)
+    for customer, prize in enumerate(prizes):
+        byte, bit = divmod(customer, 8)
+        visits = (sets[:, byte] >> bit) & 1  # `_holds`, for all routes at once
+        own_scores += prize * visits
+    order = np.argsort(-own_scores, kind="stable") if prune else np.arange(count)
+    m = max(min(vehicles, count), 1)
+    choice = Choice(
+        route=np.full(m, -1),
+        union=np.zeros((m, width), np.uint8),
+        score=np.zeros(m),
+        gains=np.tile(own_scores[order], (m, 1)),
+        ceiling=np.zeros(m),
+        best=np.zeros(m, np.int64),
+        best_score=np.zeros(1),
+        counts=np.zeros(3, np.int64),
+    )
+    return choice, order, np.ascontiguousarray(sets[order].T)
 
 
 def best_subset(
@@ -114,16 +166,17 @@ def best_subset(
 ) -> tuple[Array, int, bool]:
     """The best routes as indices into `sets`, the subsets scored, and whether the search ended."""
     choice, order, columns = new_choice(sets, prizes, vehicles, prune)
-    best, counts = choice.best, choice.counts
+    subsets = max(math.comb(len(sets), len(choice.best)), 1)
+    record = 0.0
     score_additions(choice, 0)
-    total, before = max(math.comb(len(sets), len(best)), 1), 0.0
     for work in run.batches(first=3_000_000):
         combine(columns, prizes, prune, disjoint, choice, work)
-        if choice.best_score[0] > before:
-            before = choice.best_score[0]
-            run.record(counts[SCORED], before)
-        if prune and before >= prizes.sum():
-            counts[DEPTH] = -1
-        if counts[DEPTH] < 0 or run.over(int(counts[SCORED]) / total):
+        depth, scored, best_size = choice.counts.tolist()
+        if choice.best_score[0] > record:
+            record = choice.best_score[0]
+            run.record(scored, record)
+        has_every_prize = record >= prizes.sum()
+        finished = depth < 0 or (prune and has_every_prize)
+        if finished or run.over(scored / subsets):
             break
-    return order[best[: counts[BEST_SIZE]]], int(counts[SCORED]), bool(counts[DEPTH] < 0)
+    return order[choice.best[:best_size]], scored, bool(finished)

@@ -1,4 +1,9 @@
-"""Lists of routes: making one within a budget, and thinning it to the sets that matter."""
+"""Lists of routes: making one within a budget, and thinning it to the sets that matter.
+
+`list_routes` runs a search of `tree.py` in batches, and collects the routes that it finds. What a
+route scores depends only on its set of customers, so `distinct_sets` keeps one route for each set,
+and can drop a set that lies within another. `trace_tree` follows a search step by step, to draw it.
+"""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -10,7 +15,19 @@ from toplib.core.network import ROUNDING, Network
 from toplib.core.validate import Array
 from toplib.runtime.compiler import kernel
 from toplib.runtime.run import Run
-from toplib.top.backtracking import tree as trees
+from toplib.top.backtracking.tree import (
+    CHECKS,
+    DEPTH,
+    EVENT,
+    EVENTS,
+    JUMPS,
+    NODES,
+    ROUTES,
+    SUBJECT,
+    USED,
+    VARIANTS,
+    new_tree,
+)
 
 MEMORY_MB = 512
 _CHUNK = 100_000  # routes to handle between looks at the clock
@@ -18,7 +35,13 @@ _CHUNK = 100_000  # routes to handle between looks at the clock
 
 @dataclass
 class Listing:
-    """Routes as nodes, and their sets of customers as rows of bits."""
+    """Routes as nodes, and their sets of customers.
+
+    Attributes:
+        ends: The place in `stops` of each route's closing 0.
+        nodes: The customers that are on some route.
+        sets: A row of bytes for each route. Bit b of byte k says if it visits `nodes[8 * k + b]`.
+    """
 
     n: int  # nodes in the network
     stops: Array  # the customers of all routes, each route closed by a 0
@@ -29,9 +52,10 @@ class Listing:
         self.ends = np.flatnonzero(self.stops == 0)
         seen = np.zeros(self.n, bool)
         seen[self.stops] = True
-        self.nodes = np.flatnonzero(seen[1:]) + 1  # bit b stands for nodes[b]
+        self.nodes = np.flatnonzero(seen[1:]) + 1
         self.sets = np.zeros((len(self.ends), len(self.nodes) // 8 + 1), np.uint8)
-        set_bits(self.stops, np.searchsorted(self.nodes, np.arange(self.n)), self.sets)
+        bit_of = np.searchsorted(self.nodes, np.arange(self.n))
+        set_bits(self.stops, bit_of, self.sets)
 
     def __len__(self) -> int:
         return len(self.ends)
@@ -50,61 +74,76 @@ def set_bits(stops: Array, bit_of: Array, sets: Array) -> None:
         if node == 0:
             route += 1
         else:
-            sets[route, bit_of[node] // 8] |= 1 << (bit_of[node] % 8)
+            _add(sets[route], bit_of[node])
+
+
+@kernel
+def _add(members: Array, customer: int) -> None:
+    """Put a customer in a set that is packed eight to a byte."""
+    members[customer // 8] |= 1 << (customer % 8)
 
 
 def list_routes(
     network: Network, limit: float, run: Run, variant: str = "fc", memory_mb: float = MEMORY_MB
 ) -> Listing:
     """List the routes no longer than `limit`, until done or out of time or memory."""
-    tree, chunks, stored = trees.new_tree(network.n), [], 0
-    search, stopped_by = trees.VARIANTS[variant], "the time limit"
     # The kernels add up travel as the checker does, but not the way to the end or service times.
-    to_end, doubt = network.to_end - ROUNDING * limit, ROUNDING * limit * network.surcharge.any()
+    # So they get the benefit of any doubt, and the checker decides the close cases.
+    rounding = ROUNDING * limit
+    to_end = network.to_end - rounding
+    doubt = rounding if network.surcharge.any() else 0.0
+
+    search = VARIANTS[variant]
+    tree = new_tree(network.n)
+    counts = tree.counts
+    chunks = []
+    stored_bytes = 0
+    stopped_by = "the time limit"
     for steps in run.batches(first=20_000):
-        search(network.travel, to_end, limit + doubt, tree, min(steps, 1 << 22))
-        chunks.append(tree.stops[: tree.counts[trees.USED]].copy())
+        search(network.travel, to_end, limit + doubt, tree, min(steps, 2**22))
+        stops = tree.stops[: counts[USED]].copy()
+        counts[USED] = 0
         if doubt:
-            chunks[-1], dropped = _as_checked(network, chunks[-1], limit, doubt)
-            tree.counts[trees.ROUTES] -= dropped
-        stored += chunks[-1].nbytes
-        tree.counts[trees.USED] = 0
-        if tree.counts[trees.DEPTH] < 0:
+            stops, dropped = _drop_too_long(network, stops, limit, doubt)
+            counts[ROUTES] -= dropped
+        chunks.append(stops)
+        stored_bytes += stops.nbytes
+        if counts[DEPTH] < 0:
             stopped_by = ""
             break
         # The stops exist twice while they are joined; a route also has an index and a set.
-        if 3 * stored + tree.counts[trees.ROUTES] * (9 + network.n // 8) > memory_mb * 2**20:
+        if 3 * stored_bytes + counts[ROUTES] * (9 + network.n // 8) > memory_mb * 2**20:
             stopped_by = f"the memory cap (memory_mb={memory_mb:g})"
             break
-    places = {"routes": trees.ROUTES, "nodes": trees.NODES, "checks": trees.CHECKS}
-    counts = {name: int(tree.counts[at]) for name, at in (places | {"jumps": trees.JUMPS}).items()}
+
     if stopped_by:  # only a sample can be used, and that should be quick
-        chunks = [_whole_routes(chunk, 200_000 // len(chunks)) for chunk in chunks]
-    return Listing(network.n, np.concatenate(chunks), counts, stopped_by)
+        chunks = [_whole_routes(chunk[: 200_000 // len(chunks)]) for chunk in chunks]
+    places = {"routes": ROUTES, "nodes": NODES, "checks": CHECKS, "jumps": JUMPS}
+    totals = {name: int(counts[place]) for name, place in places.items()}
+    return Listing(network.n, np.concatenate(chunks), totals, stopped_by)
 
 
-def _as_checked(network: Network, stops: Array, limit: float, doubt: float) -> tuple[Array, int]:
+def _drop_too_long(network: Network, stops: Array, limit: float, doubt: float) -> tuple[Array, int]:
     """Routes less those within `doubt` of the limit that the checker refuses, and their number."""
-    route = np.cumsum(stops == 0) - (stops == 0)
-    legs = network.travel[np.roll(stops, 1), np.where(stops == 0, network.n - 1, stops)]
-    close, ends = (
-        np.flatnonzero(np.bincount(route, legs) > limit - doubt),
-        np.flatnonzero(stops == 0),
-    )
-    starts, long = np.r_[0, ends + 1], []
-    for r in close:
-        points = network.to_points([0, *stops[starts[r] : ends[r]], network.n - 1])
-        if (
-            len(points) > 2 - (network.instance.terminal is None)
-            and route_length(network.instance, points) > limit
-        ):
-            long.append(r)
-    return stops[~np.isin(route, long)], len(long)
+    end = network.n - 1
+    closes = stops == 0
+    starts = np.r_[0, np.flatnonzero(closes) + 1]
+    route_of_stop = np.repeat(np.arange(len(starts) - 1), np.diff(starts))
+    legs = network.travel[np.roll(stops, 1), np.where(closes, end, stops)]
+    lengths = np.bincount(route_of_stop, legs)
+    too_long = []
+    for route in np.flatnonzero(lengths > limit - doubt):
+        customers = stops[starts[route] : starts[route + 1] - 1]
+        points = network.to_points([0, *customers, end])
+        if len(customers) and route_length(network.instance, points) > limit:
+            too_long.append(route)
+    return stops[~np.isin(route_of_stop, too_long)], len(too_long)
 
 
-def _whole_routes(stops: Array, most: int) -> Array:
-    ends = np.flatnonzero(stops[:most] == 0)
-    return stops[: ends[-1] + 1 if len(ends) else 0]
+def _whole_routes(stops: Array) -> Array:
+    """Some stops, without the last route if that is cut short."""
+    ends = np.flatnonzero(stops == 0)
+    return stops[: ends.max(initial=-1) + 1]
 
 
 def distinct_sets(listing: Listing, run: Run, drop_dominated: bool) -> Array | None:
@@ -113,22 +152,29 @@ def distinct_sets(listing: Listing, run: Run, drop_dominated: bool) -> Array | N
     Under the triangle inequality every subset of a feasible set is feasible, so a set is dominated
     exactly when it is another one less one customer.
     """
-    route_of: dict[int, int] = {}
-    rows = listing.sets.view(f"V{listing.sets.shape[1]}").ravel()
+    route_of: dict[int, int] = {}  # by set, as an integer with a bit for each customer
+    rows = listing.sets.view(f"V{listing.sets.shape[1]}").ravel()  # each row as a single value
     for start in range(0, len(rows), _CHUNK):
         unique, first = np.unique(rows[start : start + _CHUNK], return_index=True)
         for row, index in zip(unique.tolist(), first.tolist()):
             route_of.setdefault(int.from_bytes(row, "little"), start + index)
-        if start and run.over():
+        if start > 0 and run.over():
             return None
-    for count, members in enumerate(list(route_of) if drop_dominated else (), 1):
-        rest = members
-        while rest:
-            route_of.pop(members ^ (rest & -rest), None)
-            rest &= rest - 1
-        if count % 10_000 == 0 and run.over():
-            return None
+    if drop_dominated:
+        for count, members in enumerate(list(route_of), 1):
+            _drop_subsets(members, route_of)
+            if count % 10_000 == 0 and run.over():
+                return None
     return np.array(list(route_of.values()), dtype=np.int64)
+
+
+def _drop_subsets(members: int, route_of: dict[int, int]) -> None:
+    """Forget each set that is `members` less one customer."""
+    rest = members
+    while rest:
+        customer = rest & -rest  # the lowest bit that is set
+        route_of.pop(members - customer, None)
+        rest -= customer
 
 
 class Event(NamedTuple):
@@ -141,15 +187,18 @@ class Event(NamedTuple):
 
 def trace_tree(network: Network, limit: float, variant: str, most: int = 5000) -> list[Event]:
     """Run a kernel one step at a time and report up to `most` steps, as the instance's points."""
-    tree = trees.new_tree(network.n, (most + 2) * network.n)
+    tree = new_tree(network.n, (most + 2) * network.n)
+
+    def path_now() -> tuple[int, ...]:
+        nodes = tree.path[: tree.counts[DEPTH] + 1]
+        return tuple(network.points[nodes].tolist())
+
     events: list[Event] = []
-    while tree.counts[trees.DEPTH] >= 0 and len(events) < most:
-        path = tree.path[: tree.counts[trees.DEPTH] + 1].tolist()
-        trees.VARIANTS[variant](network.travel, network.to_end, limit, tree, 1)
-        kind = trees.EVENTS[tree.counts[trees.EVENT]]
+    while tree.counts[DEPTH] >= 0 and len(events) < most:
+        path = path_now()
+        VARIANTS[variant](network.travel, network.to_end, limit, tree, 1)
+        kind = EVENTS[tree.counts[EVENT]]
         if kind in ("enter", "reject", "record"):
-            path.append(tree.counts[trees.SUBJECT])
-        after = tree.path[: tree.counts[trees.DEPTH] + 1]
-        points = network.points
-        events.append(Event(kind, tuple(points[path].tolist()), tuple(points[after].tolist())))
+            path += (int(network.points[tree.counts[SUBJECT]]),)
+        events.append(Event(kind, path, path_now()))
     return events

@@ -26,7 +26,7 @@ from toplib.top.backtracking.tree import (
     ROUTES,
     USED,
     VARIANTS,
-    Tree,
+    PathStack,
     backjump,
     backtrack,
     forward_check,
@@ -34,7 +34,7 @@ from toplib.top.backtracking.tree import (
 )
 
 ROUND_SECONDS = 0.002  # a round repeats its kernel for about this long
-_BATCH = 1 << 22  # steps or scorings between returns to Python, where an interrupt is heard
+_BATCH = 2**22  # steps or scorings between returns to Python, where an interrupt is heard
 _BT, _CBJ = (list(VARIANTS).index(name) for name in ("bt", "cbj"))
 _CHOICE_DEPTH = combination.DEPTH
 
@@ -94,12 +94,16 @@ def _best_clock() -> Callable[[], float]:
 
 def _least_seconds(repeat: Callable[[int], int], rounds: int, budget: float) -> float:
     """The time of one run in the quickest round. `repeat(runs)` returns the runs still to make."""
-    rounds, budget = validate.whole("rounds", rounds, 1), validate.number("budget", budget, 0)
+    rounds = validate.whole("rounds", rounds, 1)
+    budget = validate.number("budget", budget, 0)
     repeat(0)  # compiles it
     clock = _best_clock()
-    least, runs, deadline = math.inf, 1, clock() + budget
+    deadline = clock() + budget
+    least = math.inf
+    runs = 1
     for _ in range(rounds + 1):  # the first, of one run, tells how many runs fill a round
-        left, began = runs, clock()
+        began = clock()
+        left = runs
         while left:
             left = repeat(left)
         least = min(least, (clock() - began) / runs)
@@ -111,13 +115,16 @@ def _least_seconds(repeat: Callable[[int], int], rounds: int, budget: float) -> 
 
 @kernel
 def list_again(
-    variant: int, travel: Array, to_end: Array, limit: float, tree: Tree, runs: int
+    variant: int, travel: Array, to_end: Array, limit: float, tree: PathStack, runs: int
 ) -> int:
     """List the routes `runs` times over. A long listing pauses, and returns the runs left."""
     while runs > 0:
-        if tree.counts[DEPTH] < 0:
-            tree.counts[DEPTH] = tree.counts[CHECKS] = tree.counts[ROUTES] = tree.tried[0] = 0
-            tree.counts[NODES], tree.on_path[0] = 1, True
+        if tree.counts[DEPTH] < 0:  # the last run is over, so stand at the start again
+            for place in (DEPTH, CHECKS, ROUTES):
+                tree.counts[place] = 0
+            tree.counts[NODES] = 1
+            tree.tried[0] = 0
+            tree.on_path[0] = True
         tree.counts[USED] = 0
         if variant == _BT:
             backtrack(travel, to_end, limit, tree, _BATCH)
@@ -135,9 +142,11 @@ def list_again(
 def combine_again(sets: Array, prizes: Array, disjoint: bool, choice: Choice, runs: int) -> int:
     """Score every subset `runs` times over. A long run pauses, and returns the runs left."""
     while runs > 0:
-        if choice.counts[_CHOICE_DEPTH] < 0:
-            choice.counts[_CHOICE_DEPTH] = choice.counts[SCORED] = 0
-            choice.route[0], choice.best_score[0] = -1, 0.0
+        if choice.counts[_CHOICE_DEPTH] < 0:  # the last run is over, so start again
+            choice.counts[_CHOICE_DEPTH] = 0
+            choice.counts[SCORED] = 0
+            choice.route[0] = -1
+            choice.best_score[0] = 0.0
             score_additions(choice, 0)
         combine(sets, prizes, False, disjoint, choice, _BATCH)
         if choice.counts[_CHOICE_DEPTH] >= 0:

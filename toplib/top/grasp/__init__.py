@@ -1,4 +1,8 @@
-"""GRASP with path relinking, after Funk, Fiorese and Baldo."""
+"""GRASP with path relinking, after Funk, Fiorese and Baldo.
+
+`iterate` is the whole method: build a plan (`construction.py`), improve it (`local_search.py`), and
+look between it and the best so far (`relinking.py`). `plan.py` holds the arrays that they work in.
+"""
 
 import numpy as np
 
@@ -15,7 +19,9 @@ from toplib.top.grasp.local_search import local_search
 from toplib.top.grasp.plan import Graph, Plan, copy, fits, new_graph, new_plan, routes_of, score
 from toplib.top.grasp.relinking import DIRECTIONS, NONE, relink
 
-ALPHA, ITERATIONS = 0.86, 3540  # the paper's calibration
+# The paper's calibration.
+ALPHA = 0.86
+ITERATIONS = 3540
 
 
 def solve(
@@ -45,14 +51,21 @@ def solve(
     network = Network.reachable(top)
     graph = new_graph(network, top.limit)
     best, plan, *spare = (new_plan(network, min(top.vehicles, network.n)) for _ in range(6))
-    work = (plan, tuple(spare), new_candidates(len(top.customers) + 2), random_state(run.seed))
+    candidates = new_candidates(len(top.customers) + 2)
+    rng = random_state(run.seed)
+    wins = np.zeros(1, np.int64)
 
-    done, wins, record = 0, np.zeros(1, np.int64), 0.0
-    for size in run.batches(run.budget(ITERATIONS)):
-        while size > 0:
-            made = iterate(graph, best, alpha, rule, direction, *work, wins, size)
-            done, size = done + made, size - made
-            if (reached := float(network.prizes[best.used].sum())) > record:
+    done = 0
+    record = 0.0
+    for left in run.batches(run.budget(ITERATIONS)):
+        while left > 0:
+            made = iterate(
+                graph, best, alpha, rule, direction, plan, tuple(spare), candidates, rng, wins, left
+            )
+            done += made
+            left -= made
+            reached = network.prizes[best.used].sum()
+            if reached > record:
                 record = reached
                 run.record(done, record)
     run.record(done, record)
@@ -86,7 +99,8 @@ def iterate(
         if direction != NONE:
             relink(graph, plan, best, direction, spare)
         if score(graph, plan) > record and fits(graph, plan):
-            wins[0] += before_relinking <= record
+            if before_relinking <= record:
+                wins[0] += 1
             copy(plan, best)
             return made
     return most

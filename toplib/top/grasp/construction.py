@@ -1,4 +1,8 @@
-"""The greedy randomised construction (Funk et al., Algorithm 3 and equations 9 to 12)."""
+"""The greedy randomised construction (Funk et al., Algorithm 3 and equations 9 to 12).
+
+A route grows at its end. Each step lists the nodes that still fit, rates them by prize and
+nearness, restricts the list to the best, and spins a roulette among those.
+"""
 
 import math
 from typing import NamedTuple
@@ -29,10 +33,13 @@ def new_candidates(n: int) -> Candidates:
 @kernel
 def list_candidates(graph: Graph, plan: Plan, r: int, nodes: Array) -> int:
     """Put in `nodes` those that route `r` can visit next and still end in time; return how many."""
-    travel, end = graph.travel, len(plan.used) - 1
+    travel = graph.travel
+    end = len(plan.used) - 1
     last = plan.routes[r, plan.sizes[r] - 2]
-    room, count = graph.limit - plan.lengths[r] + travel[last, end], 0
+    room = graph.limit - plan.lengths[r] + travel[last, end]
+    count = 0
     for node in range(1, end):
+        # Every node is written, and stays only if it is counted: an `if` would be slower here.
         nodes[count] = node
         count += (not plan.used[node]) & (travel[last, node] + travel[node, end] <= room)
     return count
@@ -41,48 +48,69 @@ def list_candidates(graph: Graph, plan: Plan, r: int, nodes: Array) -> int:
 @kernel
 def rate_candidates(graph: Graph, last: int, candidates: Candidates, count: int) -> None:
     """Equations 9 to 11: 1.1 + scaled prize - scaled distance. A term on which all tie is 0."""
-    prizes, distances = graph.prizes, graph.travel[last]
-    r_min, r_max, d_min, d_max = np.inf, -np.inf, np.inf, -np.inf
-    for node in candidates.nodes[:count]:
-        r, d = prizes[node], distances[node]  # numba's min and max are slower: they look for NaN
-        r_min, r_max = r if r < r_min else r_min, r if r > r_max else r_max
-        d_min, d_max = d if d < d_min else d_min, d if d > d_max else d_max
+    nodes, values = candidates
+    prizes = graph.prizes
+    distances = graph.travel[last]
+    r_min = d_min = np.inf
+    r_max = d_max = -np.inf
+    for node in nodes[:count]:  # numba's min and max would be slower: they look for NaN
+        r = prizes[node]
+        if r < r_min:
+            r_min = r
+        if r > r_max:
+            r_max = r
+        d = distances[node]
+        if d < d_min:
+            d_min = d
+        if d > d_max:
+            d_max = d
     per_prize = 1 / (r_max - r_min) if r_max > r_min else 0.0
     per_distance = 1 / (d_max - d_min) if d_max > d_min else 0.0
     for k in range(count):
-        node = candidates.nodes[k]
-        reward, effort = prizes[node] - r_min, distances[node] - d_min
-        candidates.values[k] = 1.1 + reward * per_prize - effort * per_distance
+        reward = (prizes[nodes[k]] - r_min) * per_prize
+        effort = (distances[nodes[k]] - d_min) * per_distance
+        values[k] = 1.1 + reward - effort
 
 
 @kernel
 def keep_best(candidates: Candidates, count: int, size: int) -> int:
     """Move the best `size` candidates to the front, best first; return how many there are."""
-    nodes, values, kept = candidates.nodes, candidates.values, 0
-    for k in range(count):
-        node, value = nodes[k], values[k]
+    nodes, values = candidates
+    kept = 0
+    for k in range(count):  # an insertion sort, in which those beyond `size` fall off the end
+        node = nodes[k]
+        value = values[k]
         if kept < size or value > values[kept - 1]:
-            at = kept = min(kept + 1, size)
-            while at > 1 and values[at - 2] < value:
-                nodes[at - 1], values[at - 1] = nodes[at - 2], values[at - 2]
+            kept = min(kept + 1, size)
+            at = kept - 1
+            while at > 0 and values[at - 1] < value:
+                nodes[at] = nodes[at - 1]
+                values[at] = values[at - 1]
                 at -= 1
-            nodes[at - 1], values[at - 1] = node, value
+            nodes[at] = node
+            values[at] = value
     return kept
 
 
 @kernel
 def restrict(candidates: Candidates, count: int, alpha: float, selection: int, rng: Array) -> int:
     """Cut the candidates down to the restricted list, by one of `SELECTIONS`; return its size."""
-    values = candidates.values[:count]
     if selection == COIN:
         return count if uniform(rng) < alpha else keep_best(candidates, count, 1)
-    size = math.ceil((1 - alpha) * (len(candidates.nodes) - 2) - 1e-9)
-    if selection == RANGE:
-        low, high, size = np.inf, -np.inf, 0
+    if selection == RANK:
+        customers = len(candidates.nodes) - 2
+        size = math.ceil((1 - alpha) * customers - 1e-9)
+    else:
+        values = candidates.values[:count]
+        low = np.inf
+        high = -np.inf
         for value in values:
-            low, high = min(low, value), max(high, value)
+            low = min(low, value)
+            high = max(high, value)
+        size = 0
         for value in values:
-            size += value >= low + alpha * (high - low)
+            if value >= low + alpha * (high - low):
+                size += 1
     return keep_best(candidates, count, max(size, 1))
 
 
@@ -104,9 +132,11 @@ def extend(
     """Add one node to the end of route `r`; return the size of the list it came from, or 0."""
     count = list_candidates(graph, plan, r, room.nodes)
     if count > 0:
-        rate_candidates(graph, plan.routes[r, plan.sizes[r] - 2], room, count)
+        at = plan.sizes[r] - 1  # the end's position, which the new node takes
+        rate_candidates(graph, plan.routes[r, at - 1], room, count)
         count = restrict(room, count, alpha, selection, rng)
-        insert(graph, plan, r, plan.sizes[r] - 1, room.nodes[roulette(room.values[:count], rng)])
+        drawn = roulette(room.values[:count], rng)
+        insert(graph, plan, r, at, room.nodes[drawn])
     return count
 
 
@@ -120,4 +150,5 @@ def construct(
     while growing:
         growing = False
         for r in range(len(plan.sizes)):
-            growing |= extend(graph, plan, r, alpha, selection, room, rng) > 0
+            if extend(graph, plan, r, alpha, selection, room, rng) > 0:
+                growing = True

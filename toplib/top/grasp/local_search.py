@@ -1,4 +1,8 @@
-"""The local search and its three operators (Funk et al., Algorithm 4)."""
+"""The local search and its three operators (Funk et al., Algorithm 4).
+
+Swaps shorten the routes. The time that they save goes to adding a node, or to overwriting one with
+a better one. Throughout, `t[i, j]` is the travel time from node i to node j.
+"""
 
 from toplib.runtime.compiler import kernel
 from toplib.top.grasp.plan import Graph, Plan, insert, overwrite, swap
@@ -7,19 +11,32 @@ from toplib.top.grasp.plan import Graph, Plan, insert, overwrite, swap
 @kernel
 def best_swap(graph: Graph, plan: Plan, r: int) -> bool:
     """Make the swap that shortens route `r` most, if there is one."""
-    t, route = graph.travel, plan.routes[r]
-    best, best_i, best_j = 1e-12 * graph.limit, 0, 0
+    t = graph.travel
+    route = plan.routes[r]
+    best_saving = 1e-12 * graph.limit  # anything less is a rounding error
+    best_i = best_j = 0
     for i in range(1, plan.sizes[r] - 2):
-        p, a, s, after = route[i - 1], route[i], route[i + 1], route[i + 2]
-        saving = t[p, a] + t[a, s] + t[s, after] - t[p, s] - t[s, a] - t[a, after]
-        if saving > best:  # neighbours share an arc, so they are a case of their own
-            best, best_i, best_j = saving, i, i + 1
-        around_a = t[p, a] + t[a, s]
+        # Neighbours share an arc, so they are a case of their own: p a q s becomes p q a s.
+        p = route[i - 1]
+        a = route[i]
+        q = route[i + 1]
+        s = route[i + 2]
+        around_a = t[p, a] + t[a, q]
+        saving = around_a + t[q, s] - t[p, q] - t[q, a] - t[a, s]
+        if saving > best_saving:
+            best_saving = saving
+            best_i = i
+            best_j = i + 1
         for j in range(i + 2, plan.sizes[r] - 1):
-            q, b, u = route[j - 1], route[j], route[j + 1]
-            saving = (around_a + t[q, b] + t[b, u]) - (t[p, b] + t[b, s]) - (t[q, a] + t[a, u])
-            if saving > best:
-                best, best_i, best_j = saving, i, j
+            # p a q ... u b v becomes p b q ... u a v.
+            u = route[j - 1]
+            b = route[j]
+            v = route[j + 1]
+            saving = (around_a + t[u, b] + t[b, v]) - (t[p, b] + t[b, q]) - (t[u, a] + t[a, v])
+            if saving > best_saving:
+                best_saving = saving
+                best_i = i
+                best_j = j
     if best_i > 0:
         swap(graph, plan, r, best_i, best_j)
     return best_i > 0
@@ -36,10 +53,12 @@ def swap_operator(graph: Graph, plan: Plan) -> None:
 @kernel
 def first_fit(graph: Graph, plan: Plan, before: int, after: int, room: float, beat: float) -> int:
     """The first unused node with a prize above `beat` that fits between two nodes, or 0."""
-    t, first = graph.travel, len(plan.used)
+    t = graph.travel
+    first = len(plan.used)
     for node in graph.near[before]:
         if t[before, node] > room:  # and so are all the nodes after it
             break
+        # `&` in place of `and` makes one branch of three, which is faster in this inner loop.
         wanted = (not plan.used[node]) & (graph.prizes[node] > beat)
         if wanted & (t[before, node] + t[node, after] <= room):
             first = min(first, node)
@@ -51,7 +70,8 @@ def add_operator(graph: Graph, plan: Plan) -> bool:
     """Going through the positions in order, make the first insertion that fits."""
     for r in range(len(plan.sizes)):
         for i in range(1, plan.sizes[r]):
-            before, after = plan.routes[r, i - 1], plan.routes[r, i]
+            before = plan.routes[r, i - 1]
+            after = plan.routes[r, i]
             room = graph.limit - plan.lengths[r] + graph.travel[before, after]
             node = first_fit(graph, plan, before, after, room, 0.0)
             if node:
@@ -66,7 +86,9 @@ def overwrite_operator(graph: Graph, plan: Plan) -> bool:
     t = graph.travel
     for r in range(len(plan.sizes)):
         for i in range(1, plan.sizes[r] - 1):
-            before, old, after = plan.routes[r, i - 1], plan.routes[r, i], plan.routes[r, i + 1]
+            before = plan.routes[r, i - 1]
+            old = plan.routes[r, i]
+            after = plan.routes[r, i + 1]
             room = graph.limit - plan.lengths[r] + t[before, old] + t[old, after]
             node = first_fit(graph, plan, before, after, room, graph.prizes[old])
             if node:
@@ -78,8 +100,9 @@ def overwrite_operator(graph: Graph, plan: Plan) -> bool:
 @kernel
 def local_search(graph: Graph, plan: Plan) -> None:
     """Algorithm 4: swap, add and overwrite, for as long as the score rises."""
-    rising = True
-    while rising:
+    while True:
         swap_operator(graph, plan)
-        rising = add_operator(graph, plan)
-        rising |= overwrite_operator(graph, plan)
+        added = add_operator(graph, plan)
+        overwritten = overwrite_operator(graph, plan)
+        if not (added or overwritten):
+            break

@@ -36,16 +36,20 @@ class Plan(NamedTuple):
 
 def new_plan(network: Network, vehicles: int, routes: Routes | None = None) -> Plan:
     """A plan that holds `routes`; its other vehicles go straight to the end."""
-    n, routes = network.n, routes or []
+    n = network.n
     plan = Plan(
-        np.zeros((vehicles, n), np.uint32),
-        np.zeros(vehicles, np.int64),
-        np.zeros(vehicles),
-        np.zeros(n, bool),
-        np.ones(vehicles, bool),
+        routes=np.zeros((vehicles, n), np.uint32),
+        sizes=np.zeros(vehicles, np.int64),
+        lengths=np.zeros(vehicles),
+        used=np.zeros(n, bool),
+        changed=np.ones(vehicles, bool),
     )
-    for r, route in enumerate(routes + [[0, n - 1]] * (vehicles - len(routes))):
-        plan.routes[r, : len(route)], plan.sizes[r], plan.used[route] = route, len(route), True
+    routes = routes or []
+    idle = [[0, n - 1]] * (vehicles - len(routes))
+    for r, route in enumerate(routes + idle):
+        plan.routes[r, : len(route)] = route
+        plan.sizes[r] = len(route)
+        plan.used[route] = True
         plan.lengths[r] = network.travel[route[:-1], route[1:]].sum()
     return plan
 
@@ -62,7 +66,9 @@ def clear(graph: Graph, plan: Plan) -> None:
     for node in range(1, end):
         plan.used[node] = False
     for r in range(len(plan.sizes)):
-        plan.routes[r, 1], plan.sizes[r], plan.lengths[r] = end, 2, graph.travel[0, end]
+        plan.routes[r, 1] = end
+        plan.sizes[r] = 2
+        plan.lengths[r] = graph.travel[0, end]
 
 
 @kernel
@@ -71,7 +77,8 @@ def copy(source: Plan, target: Plan) -> None:
     for node in range(len(source.used)):
         target.used[node] = source.used[node]
     for r in range(len(source.sizes)):
-        target.sizes[r], target.lengths[r] = source.sizes[r], source.lengths[r]
+        target.sizes[r] = source.sizes[r]
+        target.lengths[r] = source.lengths[r]
         for i in range(source.sizes[r]):
             target.routes[r, i] = source.routes[r, i]
 
@@ -81,7 +88,8 @@ def score(graph: Graph, plan: Plan) -> float:
     """Equation 1: the prizes of the visited nodes."""
     total = 0.0
     for node in range(len(plan.used)):
-        total += graph.prizes[node] * plan.used[node]
+        if plan.used[node]:
+            total += graph.prizes[node]
     return total
 
 
@@ -100,30 +108,40 @@ def fits(graph: Graph, plan: Plan) -> bool:
 @kernel
 def overwrite(graph: Graph, plan: Plan, r: int, i: int, node: int) -> None:
     """Put `node` in place of the node at position `i` of route `r` (Figure 3)."""
-    travel, route = graph.travel, plan.routes[r]
-    before, old, after = route[i - 1], route[i], route[i + 1]
+    travel = graph.travel
+    route = plan.routes[r]
+    before = route[i - 1]
+    old = route[i]
+    after = route[i + 1]
     plan.lengths[r] += travel[before, node] + travel[node, after]
     plan.lengths[r] -= travel[before, old] + travel[old, after]
+    route[i] = node
     plan.used[old] = False
-    route[i], plan.used[node], plan.changed[r] = node, True, True
+    plan.used[node] = True
+    plan.changed[r] = True
 
 
 @kernel
 def swap(graph: Graph, plan: Plan, r: int, i: int, j: int) -> None:
     """Exchange the nodes at positions `i` and `j` of route `r` (Figure 1)."""
-    first, second = plan.routes[r, i], plan.routes[r, j]
+    first = plan.routes[r, i]
+    second = plan.routes[r, j]
     overwrite(graph, plan, r, i, second)
     overwrite(graph, plan, r, j, first)
-    plan.used[second] = True
+    plan.used[second] = True  # the last overwrite took it for gone
 
 
 @kernel
 def insert(graph: Graph, plan: Plan, r: int, i: int, node: int) -> None:
     """Make `node` position `i` of route `r`, moving the later nodes up (Figure 2)."""
-    travel, route = graph.travel, plan.routes[r]
-    before, after = route[i - 1], route[i]
+    travel = graph.travel
+    route = plan.routes[r]
+    before = route[i - 1]
+    after = route[i]
     plan.lengths[r] += travel[before, node] + travel[node, after] - travel[before, after]
     for k in range(plan.sizes[r], i, -1):
         route[k] = route[k - 1]
-    route[i], plan.used[node], plan.changed[r] = node, True, True
+    route[i] = node
+    plan.used[node] = True
+    plan.changed[r] = True
     plan.sizes[r] += 1

@@ -1,4 +1,8 @@
-"""Path relinking (Funk et al., Algorithm 5), in the four directions of their section II.C."""
+"""Path relinking (Funk et al., Algorithm 5), in the four directions of their section II.C.
+
+One plan, the walker, is made more like another, the guide, a position at a time. A plan on the way
+may be better than both.
+"""
 
 from toplib.runtime.compiler import kernel
 from toplib.top.grasp.plan import Graph, Plan, copy, overwrite, score
@@ -10,9 +14,14 @@ NONE, FORWARD, BACKWARD, BOTH, MIXED = range(len(DIRECTIONS))
 @kernel
 def relink_step(graph: Graph, walker: Plan, guide: Plan, r: int, i: int) -> bool:
     """Copy position `i` of route `r` from the guide, unless that repeats a node or breaks Tmax."""
-    t, route, node = graph.travel, walker.routes[r], guide.routes[r, i]
-    detour = t[route[i - 1], node] + t[node, route[i + 1]]
-    saved = t[route[i - 1], route[i]] + t[route[i], route[i + 1]]
+    t = graph.travel
+    route = walker.routes[r]
+    before = route[i - 1]
+    old = route[i]
+    after = route[i + 1]
+    node = guide.routes[r, i]
+    detour = t[before, node] + t[node, after]
+    saved = t[before, old] + t[old, after]
     if walker.used[node] or walker.lengths[r] + detour - saved > graph.limit:
         return False
     overwrite(graph, walker, r, i, node)
@@ -41,12 +50,15 @@ def relink(graph: Graph, plan: Plan, elite: Plan, direction: int, spare: tuple[P
     Forward walks from the worse of the two to the better, and backward from the better.
     """
     worse, better, walker, guide = spare
-    plan_is_worse = score(graph, plan) <= score(graph, elite)
-    copy(plan, worse if plan_is_worse else better)
-    copy(elite, better if plan_is_worse else worse)
+    if score(graph, plan) <= score(graph, elite):
+        copy(plan, worse)
+        copy(elite, better)
+    else:
+        copy(plan, better)
+        copy(elite, worse)
     if direction != BACKWARD:
         copy(worse, walker)
         copy(better, guide)
         walk(graph, walker, guide, direction == MIXED, plan)
-    if direction == BACKWARD or direction == BOTH:  # noqa: SIM109
+    if direction in (BACKWARD, BOTH):
         walk(graph, better, worse, False, plan)

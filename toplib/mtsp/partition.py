@@ -1,4 +1,8 @@
-"""Phase 1 of Pacheco Valencia's heuristic: split the customers by their angle from the depot."""
+"""Phase 1 of Pacheco Valencia's heuristic: split the customers by their angle from the depot.
+
+All angles are in radians. `angles` has one for each customer, and `vectors` one for each part.
+`labels[i]` is the part of customer i.
+"""
 
 import math
 from collections.abc import Iterator
@@ -36,8 +40,10 @@ def assign(angles: Array, vectors: Array, labels: Array) -> None:
     for i in range(len(angles)):
         nearest = np.inf
         for j in range(len(vectors)):
-            if abs(turn(angles[i], vectors[j])) < nearest:
-                nearest, labels[i] = abs(turn(angles[i], vectors[j])), j
+            gap = abs(turn(angles[i], vectors[j]))
+            if gap < nearest:
+                nearest = gap
+                labels[i] = j
 
 
 @kernel
@@ -46,13 +52,19 @@ def split(angles: Array, vectors: Array, labels: Array, full: int, empty: int) -
 
     Customers on one ray have no angle to tell them apart; then one of them moves.
     """
-    low, high, axis, last = np.inf, -np.inf, vectors[full], 0
+    axis = vectors[full]
+    low = np.inf
+    high = -np.inf
+    last = 0
     for i in range(len(angles)):
         if labels[i] == full:
-            low, high = min(low, turn(angles[i], axis)), max(high, turn(angles[i], axis))
+            offset = turn(angles[i], axis)
+            low = min(low, offset)
+            high = max(high, offset)
             last = i
     middle = (low + high) / 2
-    vectors[full], vectors[empty] = axis + (low + middle) / 2, axis + (middle + high) / 2
+    vectors[full] = axis + (low + middle) / 2
+    vectors[empty] = axis + (middle + high) / 2
     if middle == high:
         labels[last] = empty
     for i in range(len(angles)):
@@ -62,10 +74,12 @@ def split(angles: Array, vectors: Array, labels: Array, full: int, empty: int) -
 
 def partition(angles: Array, vectors: Array) -> Array:
     """Labels that leave no part empty. Vectors without customers are moved, in place."""
-    labels, k = np.zeros(len(angles), np.int32), len(vectors)
+    labels = np.zeros(len(angles), np.int32)
     assign(angles, vectors, labels)
-    for empty in np.flatnonzero(np.bincount(labels, minlength=k) == 0):
-        split(angles, vectors, labels, int(np.bincount(labels).argmax()), int(empty))
+    sizes = np.bincount(labels, minlength=len(vectors))
+    for empty in np.flatnonzero(sizes == 0):
+        fullest = np.bincount(labels).argmax()
+        split(angles, vectors, labels, int(fullest), int(empty))
     return labels
 
 
@@ -84,10 +98,12 @@ def refinement(
     The refinement has settled if its last two rounds have the same labels; the last one then holds
     the vectors turned to their parts' means. Otherwise it is cut off after `MOST_ROUNDS` rounds.
     """
-    vectors, previous = first_vectors(first_angle, k), None
+    vectors = first_vectors(first_angle, k)
+    previous = None
     for _ in range(MOST_ROUNDS):
         labels = partition(angles, vectors)
         yield vectors, labels
         if previous is not None and np.array_equal(labels, previous):
             return
-        vectors, previous = mean_angles(angles, labels, mean), labels
+        vectors = mean_angles(angles, labels, mean)
+        previous = labels

@@ -5,7 +5,9 @@ is empty; an added edge points at the middle customer of the densest edge's sect
 customer joins the nearer of its sector's two edges.
 """
 
+import itertools
 import math
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -39,17 +41,23 @@ def solve(mtsp: MTSP, run: Run, *, band: float = 0.13, alpha: float = 0.8) -> Ou
         alpha: The depth β of a slab, as a share of b.
     """
     require_plain_mtsp(mtsp, "polygon")
-    band, alpha = validate.number("band", band, 1e-6), validate.number("alpha", alpha, 1e-6, 1)
-    rng, total = np.random.default_rng(run.seed), run.budget(ITERATIONS)
+    band = validate.number("band", band, 1e-6)
+    alpha = validate.number("alpha", alpha, 1e-6, 1)
+    rng = np.random.default_rng(run.seed)
+    total = run.budget(ITERATIONS)
     width = band * mtsp.distance(mtsp.start, polygon_corners(mtsp)).mean()
-    best_cost, best, done = math.inf, [], 0
-    while not done or (done < total and not run.over(done / total)):
-        done += 1
+    best_cost = math.inf
+    best = []
+    for done in itertools.count(1):
         widths = width * rng.uniform(0.75, 1.25, mtsp.n)
         routes = [sector_route(mtsp, part, alpha * widths) for part in sectors(mtsp, widths)]
-        if (cost := sum(route_length(mtsp, route) for route in routes)) < best_cost:
-            best_cost, best = cost, routes
+        cost = sum(route_length(mtsp, route) for route in routes)
+        if cost < best_cost:
+            best_cost = cost
+            best = routes
             run.record(done, cost)
+        if done >= total or run.over(done / total):
+            break
     return Outcome(best, stats={"iterations": done})
 
 
@@ -62,15 +70,20 @@ def polygon_corners(mtsp: MTSP) -> Array:
 
 def along_and_across(mtsp: MTSP, corner: int, points: Array) -> tuple[Array, Array]:
     """How far points lie along the edge from the depot to `corner`, and how far from it."""
-    edge, offsets = (mtsp.coords[p] - mtsp.coords[mtsp.start] for p in (corner, points))
-    length = max(float(np.hypot(*edge)), 1e-300)
-    along = offsets @ (edge / length)
-    return along, np.hypot(*(offsets - np.outer(np.clip(along, 0, length), edge / length)).T)
+    depot = mtsp.coords[mtsp.start]
+    edge = mtsp.coords[corner] - depot
+    offsets = mtsp.coords[points] - depot
+    length = max(np.hypot(*edge), 1e-300)
+    direction = edge / length
+    along = offsets @ direction
+    nearest = np.outer(np.clip(along, 0, length), direction)  # on the edge
+    return along, np.hypot(*(offsets - nearest).T)
 
 
 def band_members(mtsp: MTSP, corner: int, width: float) -> Array:
     """Equation 2.5: the customers within `width` of an auxiliary edge."""
-    return mtsp.customers[along_and_across(mtsp, corner, mtsp.customers)[1] <= width]
+    _, across = along_and_across(mtsp, corner, mtsp.customers)
+    return mtsp.customers[across <= width]
 
 
 def density(mtsp: MTSP, corner: int, width: float) -> float:
@@ -81,17 +94,22 @@ def density(mtsp: MTSP, corner: int, width: float) -> float:
 def sectors(mtsp: MTSP, widths: Array) -> list[Sector]:
     """Phase 2, stage 1: drop the sparsest edges, or add edges by the densest, until k are left."""
     circle = mtsp.customers[np.argsort(customer_angles(mtsp), kind="stable")]
-    corners = np.flatnonzero(np.isin(circle, polygon_corners(mtsp)))  # as places on the circle
-    densities = {at: density(mtsp, circle[at], widths[circle[at]]) for at in corners.tolist()}
-    cuts = sorted(sorted(densities, key=lambda at: -densities[at])[: mtsp.vehicles])
+
+    # An edge is known by the place of its far end on that circle, and a sector by two such places.
+    @cache
+    def density_at(place: int) -> float:
+        return density(mtsp, circle[place], widths[circle[place]])
+
+    corners = np.flatnonzero(np.isin(circle, polygon_corners(mtsp)))
+    edges = sorted(corners, key=density_at, reverse=True)[: mtsp.vehicles]
     while True:
-        spans = list(zip(cuts, [*cuts[1:], cuts[0] + len(circle)]))
-        if len(cuts) == mtsp.vehicles:
+        edges.sort()
+        spans = list(itertools.pairwise([*edges, edges[0] + len(circle)]))
+        if len(edges) == mtsp.vehicles:
             break
-        low, high = max((s for s in spans if s[1] - s[0] > 1), key=lambda s: densities[s[0]])
-        at = (low + high) // 2 % len(circle)
-        densities[at] = density(mtsp, circle[at], widths[circle[at]])
-        cuts = sorted([*cuts, at])
+        divisible = [(low, high) for low, high in spans if high - low > 1]
+        low, high = max(divisible, key=lambda span: density_at(span[0]))
+        edges.append((low + high) // 2 % len(circle))
     twice = np.tile(circle, 2)
     return [Sector(twice[low], twice[high], twice[low:high]) for low, high in spans]
 
@@ -111,5 +129,6 @@ def sector_route(mtsp: MTSP, sector: Sector, depths: Array) -> list[int]:
     for leg, slab in sorted(set(zip(returning.tolist(), slabs.tolist()))):
         waiting = sector.members[(returning == leg) & (slabs == slab)].tolist()
         while waiting:
-            route.append(waiting.pop(int(mtsp.distances[route[-1], waiting].argmin())))
+            nearest = mtsp.distances[route[-1], waiting].argmin()
+            route.append(waiting.pop(nearest))
     return [*route, mtsp.start]

@@ -19,27 +19,34 @@ def wrap(xy: Array, hull: Array, taken: Array) -> int:
 
     Of points in line the farthest is taken. Insertion then adds the others at no cost.
     """
-    top = 0
+    x = xy[:, 0]
+    y = xy[:, 1]
+    corner = 0
     for i in range(len(xy)):
-        if xy[i, 1] > xy[top, 1] or (xy[i, 1] == xy[top, 1] and xy[i, 0] > xy[top, 0]):
-            top = i
-    size, corner = 0, top
+        if (y[i], x[i]) > (y[corner], x[corner]):
+            corner = i
+    size = 0
     while not taken[corner]:
-        hull[size], taken[corner], following = corner, True, corner
+        hull[size] = corner
+        taken[corner] = True
+        size += 1
+        following = corner
         for i in range(len(xy)):
-            ax, ay = xy[following, 0] - xy[corner, 0], xy[following, 1] - xy[corner, 1]
-            bx, by = xy[i, 0] - xy[corner, 0], xy[i, 1] - xy[corner, 1]
-            side = ax * by - ay * bx
+            ax, ay = x[following] - x[corner], y[following] - y[corner]
+            bx, by = x[i] - x[corner], y[i] - y[corner]
+            side = ax * by - ay * bx  # below 0 if i is to the right of the way to `following`
             if side < 0 or (side == 0 and bx * bx + by * by > ax * ax + ay * ay):
                 following = i
-        size, corner = size + 1, following
+        corner = following
     return size
 
 
 def convex_hull(coords: Array) -> Array:
     """The corners of the hull, anticlockwise from the top."""
     hull = np.zeros(len(coords), np.int64)
-    return hull[: wrap(np.array(coords), hull, np.zeros(len(coords), bool))]
+    taken = np.zeros(len(coords), bool)
+    size = wrap(np.array(coords), hull, taken)
+    return hull[:size]
 
 
 @kernel
@@ -51,11 +58,14 @@ def detour(distances: Array, before: int, point: int, after: int) -> float:
 @kernel
 def cheapest_edge(distances: Array, tour: Array, size: int, point: int) -> tuple[float, int]:
     """The least detour for `point`, and the position of the first edge that offers it."""
-    cost, edge = np.inf, 0
+    cost = np.inf
+    edge = 0
     for i in range(size):
-        extra = detour(distances, tour[i], point, tour[i + 1 if i + 1 < size else 0])
+        following = i + 1 if i + 1 < size else 0
+        extra = detour(distances, tour[i], point, tour[following])
         if extra < cost:
-            cost, edge = extra, i
+            cost = extra
+            edge = i
     return cost, edge
 
 
@@ -69,23 +79,38 @@ def insert_all(distances: Array, tour: Array, waiting: Array, costs: Array, edge
     point and then the first edge, as in the text. `waiting` ends in reverse order of insertion.
     """
     for left in range(len(waiting), 0, -1):
-        size, k = len(tour) - left, np.argmin(costs[:left])
+        size = len(tour) - left
+
+        # Find the cheapest point.
+        k = np.argmin(costs[:left])
         while edges[k] < 0:
             costs[k], edges[k] = cheapest_edge(distances, tour, size, waiting[k])
             k = np.argmin(costs[:left])
-        point, at = waiting[k], edges[k]
-        before, after = tour[at], tour[(at + 1) % size]
+        point = waiting[k]
+        at = edges[k]
+        before = tour[at]
+        after = tour[(at + 1) % size]
+
+        # Move it from those that wait into the tour.
+        for i in range(k, left - 1):
+            waiting[i] = waiting[i + 1]
+            costs[i] = costs[i + 1]
+            edges[i] = edges[i + 1]
+        waiting[left - 1] = point
         for i in range(size, at + 1, -1):
             tour[i] = tour[i - 1]
-        for i in range(k, left - 1):
-            waiting[i], costs[i], edges[i] = waiting[i + 1], costs[i + 1], edges[i + 1]
-        tour[at + 1] = waiting[left - 1] = point
+        tour[at + 1] = point
+
+        # Offer its two edges to the others.
         for i in range(left - 1):
-            edges[i] = -1 if edges[i] == at else edges[i] + (edges[i] > at)
+            if edges[i] == at:
+                edges[i] = -1
+            edges[i] += edges[i] > at  # later edges move up; an `if` would be slower here
             for edge, a, b in ((at, before, point), (at + 1, point, after)):
                 extra = detour(distances, a, waiting[i], b)
                 if extra < costs[i] or (extra == costs[i] and edge < edges[i]):
-                    costs[i], edges[i] = extra, edge
+                    costs[i] = extra
+                    edges[i] = edge
 
 
 def hull_insertion(coords: Array, distances: Array, members: Array) -> tuple[Array, Array]:
@@ -93,10 +118,13 @@ def hull_insertion(coords: Array, distances: Array, members: Array) -> tuple[Arr
     corners = convex_hull(coords[members])
     waiting = np.delete(members, corners)
     tour = np.concatenate([members[corners], waiting])
-    insert_all(distances, tour, waiting, np.full(len(waiting), -np.inf), np.full(len(waiting), -1))
+    costs = np.full(len(waiting), -np.inf)
+    edges = np.full(len(waiting), -1)  # none is known yet
+    insert_all(distances, tour, waiting, costs, edges)
     return tour, waiting[::-1]
 
 
 def from_depot(tour: Array, depot: int) -> list[int]:
     """A cycle as a route that starts and ends at the depot."""
-    return [*np.roll(tour, -int(np.argmax(tour == depot))).tolist(), depot]
+    at = np.argmax(tour == depot)
+    return [*np.roll(tour, -at).tolist(), depot]

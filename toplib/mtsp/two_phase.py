@@ -1,4 +1,9 @@
-"""Pacheco Valencia's two-phase heuristic: partition by angle, then tour each part."""
+"""Pacheco Valencia's two-phase heuristic: partition by angle, then tour each part.
+
+k vectors point away from the depot, and each customer joins the nearest. Each vector then turns to
+the mean direction of its customers, round after round, until the partition settles. Where it does
+so depends on the first vector's angle, so many first angles are tried.
+"""
 
 import itertools
 import math
@@ -14,7 +19,9 @@ from toplib.mtsp.tour import from_depot, hull_insertion
 from toplib.runtime.features import require_plain_mtsp
 from toplib.runtime.run import Outcome, Run
 
-ANGLES, POINTS = 500, 400  # first angles by default; beyond POINTS they fall with n²
+ANGLES = 500  # first angles, by default
+POINTS = 400  # on larger maps, the default falls with n²
+_NEW, _SETTLED = range(2)  # why a refinement reports a partition
 
 
 def solve(
@@ -38,59 +45,84 @@ def solve(
     """
     require_plain_mtsp(mtsp, "two_phase")
     validate.choice("mean", mean, ("circular", "arithmetic"))
-    rounds = None if validate.choice("refine", refine, (True, False)) else 1
-    every = validate.choice("score", score, ("all", "settled")) == "all" or not refine
+    validate.choice("refine", refine, (True, False))
+    validate.choice("score", score, ("all", "settled"))
+    most_rounds = None if refine else 1
+    score_when = _SETTLED if refine and score == "settled" else _NEW
     count = run.iterations or max(10, min(ANGLES, ANGLES * POINTS**2 // mtsp.n**2))
-    angles, customers, k = customer_angles(mtsp), mtsp.customers, mtsp.vehicles
-    tours: dict[bytes, tuple[float, Array]] = {}  # neighbouring angles share most of their parts
+    angles = customer_angles(mtsp)
+    customers = mtsp.customers
+    k = mtsp.vehicles
+    known_tours: dict[bytes, tuple[float, Array]] = {}  # close angles share most of their parts
+
+    def tour_parts(labels: Array) -> tuple[float, tuple[Array, ...]]:
+        """Phase 2: the length of a partition's tours together, and the tours."""
+        parts = []
+        for j in range(k):
+            in_part = labels == j
+            key = np.packbits(in_part).tobytes()
+            if key not in known_tours:
+                members = np.append(mtsp.start, customers[in_part])
+                tour, _ = hull_insertion(mtsp.coords, mtsp.distances, members)
+                length = float(mtsp.distances[tour, np.roll(tour, -1)].sum())
+                known_tours[key] = length, tour
+            parts.append(known_tours[key])
+        lengths, tours = zip(*parts)
+        return sum(lengths), tours
+
+    best_cost = math.inf
+    best_tours: tuple[Array, ...] = ()
+    stats = {}
+    scored = 0
     seen: set[bytes] = set()
-
-    def tour_of(part: Array) -> tuple[float, Array]:
-        key = np.packbits(part).tobytes()
-        if key not in tours:
-            members = np.append(mtsp.start, customers[part])
-            tour, _ = hull_insertion(mtsp.coords, mtsp.distances, members)
-            tours[key] = float(mtsp.distances[tour, np.roll(tour, -1)].sum()), tour
-        return tours[key]
-
-    best_cost, best, stats, scored, message = math.inf, [], {}, 0, ""
     for done, angle in enumerate(_first_angles(count, k, first_angle, run.seed), 1):
-        way = itertools.islice(refinement(angles, angle, k, mean), rounds)
-        for turn, labels, settled in _unseen(way, seen):
-            if every != settled:  # a settled partition comes twice, and is scored once
-                parts, scored = [tour_of(labels == j) for j in range(k)], scored + 1
-                if (cost := sum(length for length, _ in parts)) < best_cost:
-                    best_cost, best = cost, parts
-                    stats = {"best_angle": math.degrees(angle), "best_round": turn}
+        rounds = itertools.islice(refinement(angles, angle, k, mean), most_rounds)
+        for event, number, labels in _news(rounds, seen):
+            if event == score_when:
+                cost, tours = tour_parts(labels)
+                scored += 1
+                if cost < best_cost:
+                    best_cost = cost
+                    best_tours = tours
+                    stats = {"best_angle": math.degrees(angle), "best_round": number}
                     run.record(done, cost)
             if run.over(done / count):
                 break
         if run.over(done / count):
             break
-    if not best:
-        best = [tour_of(labels == j) for j in range(k)]
+
+    message = ""
+    if not best_tours:
+        _, best_tours = tour_parts(labels)
         message = "No partition settled, so these are the tours of the last one reached."
-    stats |= {"iterations": done, "partitions": len(seen), "scored": scored, "tours": len(tours)}
-    routes = [from_depot(tour, mtsp.start) for _, tour in best]
+    stats |= {
+        "iterations": done,
+        "partitions": len(seen),
+        "scored": scored,
+        "tours": len(known_tours),
+    }
+    routes = [from_depot(tour, mtsp.start) for tour in best_tours]
     return Outcome(routes, stats=stats, message=message)
 
 
-def _unseen(
+def _news(
     rounds: Iterator[tuple[Array, Array]], seen: set[bytes]
-) -> Iterator[tuple[int, Array, bool]]:
-    """A refinement's new partitions, as (round, labels, False); the last again if it has settled.
+) -> Iterator[tuple[int, int, Array]]:
+    """What a refinement finds, as (event, the round that made the partition, its labels).
 
-    One that was seen before ends the refinement, since all that follows from it was seen too.
+    A partition is `_NEW` when it is first met, and `_SETTLED` when the next round leaves it as it
+    is. One that was seen before ends the refinement, since all that follows from it was seen too.
     """
     previous = None
-    for turn, (_, labels) in enumerate(rounds):
+    for number, (_, labels) in enumerate(rounds):
         key = labels.tobytes()
         if key == previous:
-            yield turn - 1, labels, True
+            yield _SETTLED, number - 1, labels
         if key in seen:
             return
-        seen.add(previous := key)
-        yield turn, labels, False
+        seen.add(key)
+        previous = key
+        yield _NEW, number, labels
 
 
 def _first_angles(count: int, k: int, first_angle: float | None, seed: int) -> Iterator[float]:
@@ -100,5 +132,8 @@ def _first_angles(count: int, k: int, first_angle: float | None, seed: int) -> I
         offset = step * np.random.default_rng(seed).random()
     else:
         offset = math.radians(validate.number("first_angle", first_angle, -360, 360))
-    stride = next(s for s in itertools.count(int(0.618 * count)) if math.gcd(s, count) == 1)
+    # Strides of the golden ratio spread best. One with no factor of `count` reaches every angle.
+    stride = int(0.618 * count)
+    while math.gcd(stride, count) > 1:
+        stride += 1
     return (offset + step * (i * stride % count) for i in range(count))

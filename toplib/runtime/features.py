@@ -10,8 +10,8 @@ class Unsupported(ValueError):
     """An instance that a method cannot solve. The message names a method that can."""
 
     def __init__(self, method: str, feature: str = "") -> None:
-        advice = f"method {method!r} cannot honour {feature}; use method='search'"
-        super().__init__(advice if feature else method)
+        message = f"method {method!r} cannot honour {feature}; use method='search'"
+        super().__init__(message if feature else method)  # unpickling passes the message alone
 
 
 def require_size(instance: Problem, method: str, most: int = MATRIX_POINTS) -> None:
@@ -22,21 +22,22 @@ def require_size(instance: Problem, method: str, most: int = MATRIX_POINTS) -> N
 
 def require_rules(instance: Problem, method: str) -> None:
     """Refuse the rules of a trip that a method does not know. "search" knows them all."""
+    if method == "search":
+        return
     is_mtsp = isinstance(instance, MTSP)
     rules = {
         "a start for each vehicle": len(instance.starts) > 1,
         "pairs with no road": is_mtsp and not instance.all_roads,
     }
     if method != "mip":
+        ends_elsewhere = instance.terminal not in (None, instance.start)
         rules |= {
             "time windows": instance.windows is not None,
             "required stops": bool(getattr(instance, "must_visit", ())),
-            "an end away from the depot": is_mtsp
-            and instance.terminal not in (None, instance.start),
+            "an end away from the depot": is_mtsp and ends_elsewhere,
             "service times": is_mtsp and instance.service_times is not None,
         }
-    for rule in (rule for rule, present in rules.items() if present and method != "search"):
-        raise Unsupported(method, rule)
+    _refuse_any(method, rules)
 
 
 def require_plain_mtsp(mtsp: MTSP, method: str) -> None:
@@ -53,6 +54,11 @@ def require_plain_mtsp(mtsp: MTSP, method: str) -> None:
         "a speed": mtsp.speed not in (None, 1),
         "open routes": mtsp.terminal is None,
     }
+    _refuse_any(method, features)
+
+
+def _refuse_any(method: str, features: dict[str, bool]) -> None:
+    """Refuse the first of the features that is present."""
     for feature, present in features.items():
         if present:
             raise Unsupported(method, feature)

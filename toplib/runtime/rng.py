@@ -18,6 +18,7 @@ def uniform(state: Array) -> float:
     a ^= a << np.uint64(23)
     a ^= b ^ (a >> np.uint64(18)) ^ (b >> np.uint64(5))
     state[0], state[1] = b, a
+    # The top 53 bits of the sum, which are as many as a float holds.
     return np.int64((a + b) >> np.uint64(11)) * 2.0**-53
 
 

@@ -50,7 +50,9 @@ class Run:
         """Time left, which is infinite without a limit and 0 after a stop."""
         if self.stop.is_set():
             return 0.0
-        return math.inf if self.time_limit is None else max(self.time_limit - self.seconds, 0.0)
+        if self.time_limit is None:
+            return math.inf
+        return max(self.time_limit - self.seconds, 0.0)
 
     def over(self, done: float = 0.0) -> bool:
         """Report the share of the work that is `done`, and say whether the method must stop."""
@@ -70,14 +72,18 @@ class Run:
 
         Sizes follow the machine's speed, so a kernel's result must not depend on them.
         """
-        done, size = 0, first
+        done = 0
+        size = first
         while done < total:
-            size, began = int(min(size, total - done)), clock()
+            size = int(min(size, total - done))
+            began = clock()
             yield size
             done += size
             if self.over(done / total):
                 return
-            size = max(1, int(size * min(4.0, BATCH_SECONDS / max(clock() - began, 1e-6))))
+            took = max(clock() - began, 1e-6)
+            growth = min(4.0, BATCH_SECONDS / took)
+            size = max(1, int(size * growth))
 
     def record(self, iteration: int, objective: float, **columns: Any) -> None:
         """Add a row to the result's history."""

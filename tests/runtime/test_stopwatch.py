@@ -15,7 +15,7 @@ from toplib.runtime.stopwatch import clock, share_clock
 def now(monkeypatch):
     fake = SimpleNamespace(seconds=0.0)
     monkeypatch.setattr(stopwatch, "time", SimpleNamespace(perf_counter=lambda: fake.seconds))
-    monkeypatch.setattr(stopwatch._own, "pauses", stopwatch._Pauses())
+    monkeypatch.setattr(stopwatch._this_thread, "pauses", stopwatch._Pauses())
     return fake
 
 

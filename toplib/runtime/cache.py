@@ -10,6 +10,7 @@ import pickle
 import re
 import secrets
 import sys
+import zlib
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
@@ -19,21 +20,22 @@ from typing import Any
 
 import numba
 import numpy as np
-from numba.core import config
-from numba.core.caching import NullCache
-from numba.core.compiler import CompileResult
-from numba.core.serialize import dumps
 from platformdirs import user_cache_path
+
+from toplib.runtime._hooks import optional
 
 PACKAGE = Path(__file__).parents[1]
 _first_seen: dict[Path, bytes] = {}
 
 
-class KernelCache(NullCache):
+class KernelCache:
     """The compiled forms of one function, in the shape that a numba dispatcher expects."""
 
+    cache_path = None
+
     def __init__(self, function: Callable[..., Any]) -> None:
-        code, texts = function.__code__, dict[Path, bytes]()
+        code = function.__code__
+        texts: dict[Path, bytes] = {}
         _read_sources(Path(code.co_filename), texts)
         if texts:  # the compiler's options count, under whatever name it was imported
             _read_sources(Path(__file__).with_name("compiler.py"), texts)
@@ -44,23 +46,37 @@ class KernelCache(NullCache):
         self.function = function
         self.stamp = _digest(repr((place, versions)).encode(), *seen) if texts else None
 
+    @optional()
     def load_overload(self, signature: Any, context: Any) -> Any:
         """The compiled function for these argument types, or None."""
+        from numba.core.compiler import CompileResult
+
         context.refresh()
         for path in self._paths(signature, context.codegen()):
-            with suppress(Exception):  # a missing or damaged file is compiled again
-                stored, parts = pickle.loads(path.read_bytes())
-                if stored == signature:
-                    return CompileResult._rebuild(context, *parts)
+            try:
+                stored, parts = pickle.loads(zlib.decompress(path.read_bytes()))
+            except Exception:  # a missing or damaged file is compiled again, in silence
+                continue
+            if stored == signature:
+                return CompileResult._rebuild(context, *parts)
         return None
 
+    @optional()
     def save_overload(self, signature: Any, compiled: Any) -> None:
         """Keep a compiled function in the first folder that takes it."""
+        from numba.core.serialize import dumps
+
         if compiled.library.has_dynamic_globals:  # it holds addresses of this process
             return
         for path in self._paths(signature, compiled.codegen):
+            # zlib is here for its checksum, which tells a damaged file from a failing hook.
+            content = zlib.compress(dumps((signature, compiled._reduce())), level=0)
             with suppress(OSError):
-                return _write(path, dumps((signature, compiled._reduce())))
+                _write(path, content)
+                break
+
+    def flush(self) -> None:
+        """numba calls this to recompile. No file is ever stale, so none is removed."""
 
     def _paths(self, signature: Any, codegen: Any) -> list[Path]:
         """In the installation's folder, and in the user's for one who may only read that."""
@@ -68,7 +84,7 @@ class KernelCache(NullCache):
             return []
         frozen = _frozen(self.function, (), set())
         key = repr((self.stamp, frozen, signature, codegen.magic_tuple())).encode()
-        shared = Path(config.CACHE_DIR or PACKAGE / "__pycache__") / "kernels"
+        shared = Path(numba.config.CACHE_DIR or PACKAGE / "__pycache__") / "kernels"
         own = user_cache_path("toplib") / "kernels"
         return [shared / _digest(key), own / _digest(key, bytes(shared))]
 
@@ -120,11 +136,14 @@ def _read_sources(path: Path, texts: dict[Path, bytes]) -> None:
 
 @cache
 def _imported(text: bytes) -> list[Path]:
-    found, imports = [], r"^from toplib([\w.]*) import (\([^)]*\)|.*)"
+    """The files of ours that a module imports. An imported name may itself be a module."""
+    imports = r"^from toplib([\w.]*) import (\([^)]*\)|.*)"
+    paths = []
     for module, names in re.findall(imports, text.decode(errors="replace"), re.MULTILINE):
         base = PACKAGE.joinpath(*module.split("."))
-        found += [base, *(base / name for name in re.findall(r"\w+", names))]
-    return [path for target in found if (path := target.with_suffix(".py")).is_file()]
+        paths.append(base.with_suffix(".py"))
+        paths += [base / f"{name}.py" for name in re.findall(r"\w+", names)]
+    return [path for path in paths if path.is_file()]
 
 
 def _write(path: Path, content: bytes) -> None:

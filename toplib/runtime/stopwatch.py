@@ -5,16 +5,16 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from numba.core import event
-from numba.core.compiler_lock import global_compiler_lock
+from toplib.runtime._hooks import listen, optional
 
 
 class _Pauses:
     """The time that a thread and its helpers have spent on compiling, overlaps counted once."""
 
     def __init__(self) -> None:
-        self.seconds, self.since = 0.0, 0.0
-        self.waiting: set[int] = set()
+        self.seconds = 0.0  # of the pauses that are over
+        self.since = 0.0  # when the present pause began
+        self.waiting: set[int] = set()  # the threads that are compiling, or queueing to
         self.lock = threading.RLock()
 
     def begin(self) -> None:
@@ -37,33 +37,36 @@ class _Pauses:
             return (self.since if self.waiting else time.perf_counter()) - self.seconds
 
 
-class _Own(threading.local):
+class _ThisThread(threading.local):
+    """Each thread starts with pauses of its own."""
+
     def __init__(self) -> None:
         self.pauses = _Pauses()
 
 
-class _Listener(event.Listener):
-    """Hears a thread ask for the compiler's lock and give it back. The lock can be nested."""
-
-    def on_start(self, _: Any) -> None:
-        if not global_compiler_lock.is_locked():
-            _own.pauses.begin()
-
-    def on_end(self, _: Any) -> None:
-        if not global_compiler_lock.is_locked():
-            _own.pauses.end()
+def _pause_or_resume(locking: Any) -> None:
+    """Hear a thread ask for the compiler's lock, or give it back."""
+    if global_compiler_lock.is_locked():  # it is nested, and only the outermost counts
+        return
+    if locking.is_start:
+        _this_thread.pauses.begin()
+    else:
+        _this_thread.pauses.end()
 
 
-_own = _Own()
-event.register("numba:compiler_lock", _Listener())
+_this_thread = _ThisThread()
+with optional():  # without the lock, the clock never stands still
+    from numba.core.compiler_lock import global_compiler_lock
+
+    listen("numba:compiler_lock", _pause_or_resume)
 
 
 def clock() -> float:
     """Seconds on this thread's clock, which stands still while its kernels compile or load."""
-    return _own.pauses.now()
+    return _this_thread.pauses.now()
 
 
 def share_clock() -> Callable[[], None]:
     """A function that puts a helper thread on this thread's clock; a pool's `initializer`."""
-    pauses = _own.pauses
-    return lambda: setattr(_own, "pauses", pauses)
+    pauses = _this_thread.pauses
+    return lambda: setattr(_this_thread, "pauses", pauses)

@@ -92,6 +92,8 @@ FAILURES = {
     "be asked to load": "import toplib.runtime.cache as c; del c.KernelCache.load_overload",
     "be asked to save": "import toplib.runtime.cache as c; del c.KernelCache.save_overload",
     "import CompileResult": "hide('CompileResult')",
+    "import trailing_zeros": "hide('trailing_zeros'); import toplib.top.bcp.labelling as bcp; "
+    "assert all(bcp.lowest_bit(bcp.Bits(5 << k)) == k for k in range(61))",
     "import dumps": "hide('dumps')",
     "save": "del compiler.CompileResult._reduce",
 }

@@ -9,22 +9,13 @@ Sets are the bits of one word: `a & ~b` is a without b, and `a &= a - ONE` drops
 
 from typing import Any, NamedTuple
 
+import numba
 import numpy as np
-from numba.core import config
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from toplib.core.validate import Array
+from toplib.runtime._hooks import optional
 from toplib.runtime.compiler import kernel
 from toplib.top.bcp.queue import Queue, postpone_first, push
-
-if config.DISABLE_JIT:
-
-    def lowest_bit(bits: np.uint64) -> int:
-        """The place of the lowest bit that is set. Compiled, that is one instruction."""
-        return (int(bits) & -int(bits)).bit_length() - 1
-
-else:
-    lowest_bit = trailing_zeros
 
 Bits = np.uint64
 Record = Any  # a row of a structured array: a LABEL, a STATE or a JOIN
@@ -45,6 +36,23 @@ LABEL = np.dtype(
 )
 STATE = np.dtype([("value", float), ("memory", np.uint64), ("odd", np.uint64)])
 JOIN = np.dtype([("value", float), ("label", np.int64), ("node", np.int64), ("other", np.int64)])
+
+
+@kernel
+def _count_trailing_zeros(bits: Bits) -> int:
+    """The place of the lowest bit that is set."""
+    place = 0
+    while (bits >> Bits(place)) & ONE == 0:
+        place += 1
+    return place
+
+
+lowest_bit = _count_trailing_zeros
+if not numba.config.DISABLE_JIT:
+    with optional():  # numba has it as one instruction, in a private module
+        from numba.cpython.unsafe.numbers import trailing_zeros
+
+        lowest_bit = trailing_zeros
 
 
 class Rules(NamedTuple):

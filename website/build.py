@@ -23,7 +23,8 @@ def build(root: Path, target: Path) -> None:
     if target.exists() and any(target.iterdir()) and not (target / STAMP).exists():
         raise ValueError(f"{target} holds something other than a site; choose another folder")
     with tempfile.TemporaryDirectory() as scratch:
-        pages, site = Path(scratch, "pages"), Path(scratch, "site")
+        pages = Path(scratch, "pages")
+        site = Path(scratch, "site")
         write_pages(root, pages, site)
         _archive(root, site / ARCHIVE)
         options = ["--quiet", "--fail-on-warning", "--conf-dir", str(Path(__file__).parent)]

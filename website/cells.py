@@ -52,7 +52,8 @@ def _outputs(cell: Any, folder: Path, stem: str) -> Iterator[str]:
     waiting = list(cell.outputs)
     while waiting:
         output = waiting.pop(0)
-        data, about = output.get("data", {}), output.get("metadata", {})
+        data = output.get("data", {})
+        about = output.get("metadata", {})
         if "image/png" in data:
             ours = "toplib" in about or "toplib_panel" in about  # their words come next
             follows = ours and waiting and "text/markdown" in waiting[0].get("data", {})
@@ -81,14 +82,17 @@ def _outputs(cell: Any, folder: Path, stem: str) -> Iterator[str]:
 
 def _picture(output: Any, words: str, file: Path) -> str:
     """A figure over its caption, a panel over its text, or a player."""
-    png, about = base64.b64decode(output.data["image/png"]), output.metadata
-    look, entry = about.get("image/png", {}), about.get("toplib")
+    png = base64.b64decode(output.data["image/png"])
+    about = output.metadata
+    look = about.get("image/png", {})
+    entry = about.get("toplib")
     if about.get("toplib_panel", {}).get("frames"):
         return player(png, about["toplib_panel"], file, look.get("width"))
     if entry:
         file = file.with_stem(entry["figure"])
     file.write_bytes(png)
-    address, alt = f"{file.parent.name}/{file.name}", look.get("alt") or "The cell's picture"
+    address = f"{file.parent.name}/{file.name}"
+    alt = look.get("alt") or "The cell's picture"
     image = f'<a href="{escape(address)}">{picture(file, address, alt, look.get("width"))}</a>'
     if entry:
         caption = f"<figcaption>{escape(entry['caption'])}</figcaption>"

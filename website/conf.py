@@ -9,7 +9,8 @@ suppress_warnings = ["myst.header", "myst.strikethrough", "misc.highlighting_fai
 # Markdown as Jupyter reads it: CommonMark with tables and dollars, and none of MyST's own syntax.
 myst_enable_extensions = ["dollarmath", "strikethrough", "gfm_autolink"]
 myst_disable_syntax = ["myst_line_comment", "myst_block_break", "myst_target", "myst_role"]
-myst_dmath_double_inline, myst_dmath_allow_labels = True, False
+myst_dmath_double_inline = True
+myst_dmath_allow_labels = False
 myst_heading_anchors = 6
 myst_all_links_external = True  # hooks.py redirects them
 smartquotes = False
@@ -33,7 +34,8 @@ html_css_files = ["site.css"]
 html_js_files = [(name, {"defer": "defer"}) for name in ("player.js", "search.js")]
 html_favicon = "static/icon.svg"
 html_copy_source = html_use_index = html_show_copyright = False
-pygments_style, pygments_dark_style = "a11y-light", "github-dark"
+pygments_style = "a11y-light"
+pygments_dark_style = "github-dark"
 html_theme_options = {
     "top_of_page_buttons": [],
     **{

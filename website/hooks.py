@@ -33,7 +33,8 @@ def setup(app: Any) -> None:
 
 
 def _redirect(app: Any, tree: Any) -> None:
-    root, here = Path(app.config.course), posixpath.dirname(app.env.docname)
+    root = Path(app.config.course)
+    here = posixpath.dirname(app.env.docname)
     for node in [*tree.findall(nodes.reference), *tree.findall(nodes.image)]:
         url = urlsplit(address := node.get("refuri") or node.get("uri", ""))
         if url.scheme or url.netloc or not address:
@@ -85,10 +86,12 @@ def _file_page(path: str) -> str:
 
 def _file_pages(app: Any) -> Iterator[tuple[str, dict[str, str], str]]:
     """A page for each source file and folder that is linked to, and for all in such a folder."""
-    root, done = Path(app.config.course), set[str]()
+    root = Path(app.config.course)
+    done = set[str]()
     while waiting := app.linked_files - done:
         done.add(path := min(waiting))
-        file, name = root / path, _file_page(path)
+        file = root / path
+        name = _file_page(path)
         if file.is_dir():
             body = f"<ul>{''.join(_items(app, path))}</ul>"
         elif file.suffix == ".py":
@@ -100,14 +103,16 @@ def _file_pages(app: Any) -> Iterator[tuple[str, dict[str, str], str]]:
 
 
 def _items(app: Any, folder: str) -> Iterator[str]:
-    root, here = Path(app.config.course), posixpath.dirname(_file_page(folder))
+    root = Path(app.config.course)
+    here = posixpath.dirname(_file_page(folder))
     for file in sorted((root / folder).iterdir()):
         if _public(root, file) and not file.name.startswith((".", "__pycache__")):
             path = f"{folder}/{file.name}"
             page = page_name(path)
             target = f"{page}.html" if page in app.env.found_docs else _publish(app, path)
             address = quote(posixpath.relpath(target, here))
-            yield f'<li><a href="{address}">{escape(file.name)}{"/" * file.is_dir()}</a></li>'
+            label = f"{file.name}/" if file.is_dir() else file.name
+            yield f'<li><a href="{address}">{escape(label)}</a></li>'
 
 
 def _widen(_: Any, tree: Any) -> None:

@@ -38,7 +38,8 @@ def broken_links(site: Path) -> list[str]:
     faults = []
     for path, page in pages.items():
         for address in sorted(page.followed | page.loaded):
-            url, fault = urlsplit(address), ""
+            url = urlsplit(address)
+            fault = ""
             target = (path.parent / unquote(url.path)).resolve() if url.path else path
             if url.scheme or url.netloc:
                 if address in page.loaded and url.scheme != "data":

@@ -15,7 +15,8 @@ from website.markup import fenced, picture, raw
 from website.reference import reference_pages
 
 ARCHIVE = "toplib.zip"
-ASSIGNMENTS, GALLERY = "notebooks/assignments/index", "figures/index"
+ASSIGNMENTS = "notebooks/assignments/index"
+GALLERY = "figures/index"
 LOOK_UP = ["docs/teaching", "docs/glossary", "docs/references"]
 _WEEK = re.compile(r"^Assignment (\d+): (.)")
 
@@ -38,7 +39,8 @@ def write_pages(root: Path, folder: Path, site: Path) -> None:
         raise ValueError(f"{root / 'notebooks'} holds no lesson")
     notebooks = papers + lessons + further + weeks
     names = {path: page_name(path.relative_to(root).as_posix()) for path in notebooks}
-    pages, titles = {}, {}
+    pages = {}
+    titles = {}
     for path, name in names.items():
         titles[path], pages[name] = _notebook(path, site / name)
 
@@ -126,7 +128,9 @@ def _gallery(titles: dict[Path, str], root: Path, site: Path) -> str:
         "notebook and its name: `toplib figures backtracking figure_4_to_6 --format pdf`.",
     ]
     for path, title in titles.items():
-        cards, tables, page = [], [], page_name(path.relative_to(root).as_posix())
+        cards = []
+        tables = []
+        page = page_name(path.relative_to(root).as_posix())
         for _, entry in entries(nbformat.read(path, 4)):
             if name := entry.get("figure"):
                 png = f"{page}/{name}.png"

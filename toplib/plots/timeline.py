@@ -33,7 +33,7 @@ def plot_timeline(result: Result, ax: Axes | None = None, time_zero: float | Non
     if ax is None:
         ax = new_axes()
         inches = mpl.rcParams["font.size"] / 72 * (9 + 1.5 * min(rows, MOST_NAMED))
-        ax.get_figure(root=True).set_figheight(inches)  # type: ignore[union-attr]
+        ax.figure.figure.set_figheight(inches)
     latest = max((day[-1].departure for day in days), default=0.0)
     limit = instance.tmax if isinstance(instance, TOP) and instance.tmax <= 3 * latest else None
     right, vehicles = 1.02 * (limit or latest or 1), vehicles_of(instance, result.routes)

@@ -1,66 +1,105 @@
 """Keys: what a figure's symbols mean, in the picture itself."""
 
+import math
 from collections.abc import Mapping
-from itertools import pairwise
+from functools import partial
 from typing import Any
 
-import matplotlib as mpl
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
 from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
-from matplotlib.transforms import ScaledTranslation
+from matplotlib.transforms import ScaledTranslation, Transform
 
 from toplib.core import validate
+from toplib.plots._marks import Look, font_size, line_width, marker_size, series_colour
+from toplib.plots.fitting import cells_across
 from toplib.plots.look import GREY, line_style, literal
 
 Symbol = str | int | Mapping[str, Any] | Artist
 
 
-def symbols() -> dict[str, dict[str, Any]]:
+def symbols() -> dict[str, Look]:
     """The look of each mark that maps share, as keywords of `Axes.plot`."""
-    size, width = mpl.rcParams["lines.markersize"], mpl.rcParams["lines.linewidth"]
     return {
-        "start": {"ls": "", "marker": "*", "ms": 2.8 * size, "mfc": "k", "mec": "w", "mew": 0.5},
-        "end": {"ls": "", "marker": "s", "ms": 1.6 * size, "mfc": "w", "mec": "k"},
+        "start": {
+            "ls": "",
+            "marker": "*",
+            "ms": marker_size(2.8),
+            "mfc": "k",
+            "mec": "w",
+            "mew": 0.5,
+        },
+        "end": {"ls": "", "marker": "s", "ms": marker_size(1.6), "mfc": "w", "mec": "k"},
         "point": {"ls": "", "marker": "o", "color": GREY, "alpha": 0.6, "mew": 0},
-        "ring": {"ls": "", "marker": "o", "ms": 2.6 * size, "mfc": "none", "mec": "k"},
-        "required": {"ls": "", "marker": "D", "ms": 1.8 * size, "mfc": "none", "mec": "k"},
-        "ghost": {"ls": "-", "color": GREY, "lw": 2.4 * width, "alpha": 0.45},
-        "new": {"ls": "-", "color": line_style(1)["color"], "lw": 2 * width},
+        "ring": {"ls": "", "marker": "o", "ms": marker_size(2.6), "mfc": "none", "mec": "k"},
+        "required": {"ls": "", "marker": "D", "ms": marker_size(1.8), "mfc": "none", "mec": "k"},
+        "ghost": {"ls": "-", "color": GREY, "lw": line_width(2.4), "alpha": 0.45},
+        "new": {"ls": "-", "color": series_colour(1), "lw": line_width(2)},
         "none": {"ls": ""},
     }
 
 
-def key(where: Figure | Axes, entries: Mapping[str, Symbol], beside: bool = False) -> Legend:
-    """Put a key under a whole figure or under one panel, or `beside` it.
+def key(
+    where: Figure | SubFigure | Axes, entries: Mapping[str, Symbol], beside: bool = False
+) -> Legend:
+    """Put a key under a whole figure or under one panel, in as few rows as fit.
 
-    Each entry maps its words to a symbol: "start", "end", "point", "required", "ring", "ghost",
-    "new" or "none"; the number of a series; keywords of `Axes.plot`; or any artist.
+    Args:
+        where: The figure, or the axes of the panel.
+        entries: From the words of each entry to its symbol. That is one of "start", "end", "point",
+            "required", "ring", "ghost", "new" and "none"; or the number of a series, as for
+            `line_style`; or a dict of keywords of `Axes.plot`; or any matplotlib artist.
+        beside: Whether to put the key on the right instead; False by default.
+
+    Returns:
+        The legend.
+
+    Raises:
+        ValueError: A symbol's name is unknown.
+
+    Example:
+        >>> from toplib import plots
+        >>> figure, ax = plots.panels()
+        >>> legend = plots.key(ax, {"depot": "start", "route": 0, "limit": {"ls": "--"}})
+        >>> [text.get_text() for text in legend.get_texts()]
+        ['depot', 'route', 'limit']
     """
-    handles, words = [_handle(symbol) for symbol in entries.values()], list(map(literal, entries))
-    look: dict[str, Any] = {"columnspacing": 1.3, "handletextpad": 0.5, "frameon": False}
-    look["fontsize"] = "small"
-    if any(isinstance(symbol, str) and symbol == "ring" for symbol in entries.values()):
-        look["labelspacing"] = 0.8  # a ring is taller than a line of type
+    handles = list(map(_handle, entries.values()))
+    words = list(map(literal, entries))
+    panel = where if isinstance(where, Axes) else None
     if beside:
-        look["ncols"] = -(-len(words) // 24)
+        columns = math.ceil(len(words) / 24)
     else:
-        spec = where.get_subplotspec() if isinstance(where, Axes) else None
-        share = len(spec.colspan) / spec.get_gridspec().ncols if spec else 1
-        look["ncols"] = _columns(words, share * where.figure.bbox.width / where.figure.dpi)
-    if not isinstance(where, Axes):
-        place: Any = "outside right center" if beside else "outside lower center"
-        return where.legend(handles, words, loc=place, **look)
-    if beside:
-        return where.legend(handles, words, loc="center left", bbox_to_anchor=(1, 0.5), **look)
-    lines = 1.4 * bool(where.get_xlabel()) + 1.6 * bool(len(where.get_xticks()))  # of the x axis
-    drop = ScaledTranslation(
-        0, -lines * mpl.rcParams["font.size"] / 72, where.figure.dpi_scale_trans
+        columns = _columns(words, where.figure.bbox.width / where.figure.dpi / cells_across(panel))
+    legend = partial(
+        where.legend,
+        handles,
+        words,
+        ncols=columns,
+        columnspacing=1.3,
+        handletextpad=0.5,
+        labelspacing=0.8 if "ring" in entries.values() else None,  # a ring is taller than the type
+        frameon=False,
+        fontsize="small",
     )
-    look |= {"bbox_to_anchor": (0.5, 0), "bbox_transform": where.transAxes + drop}
-    return where.legend(handles, words, loc="upper center", **look)
+    if panel is None:
+        return legend(loc="outside right center" if beside else "outside lower center")
+    if beside:
+        return legend(loc="center left", bbox_to_anchor=(1, 0.5))
+    return legend(loc="upper center", bbox_to_anchor=(0.5, 0), bbox_transform=_under_axis(panel))
+
+
+def _under_axis(ax: Axes) -> Transform:
+    """The axes' own coordinates, moved down past the label and the numbers of the x axis."""
+    lines = 0.0
+    if ax.get_xlabel():
+        lines += 1.4
+    if len(ax.get_xticks()):
+        lines += 1.6
+    return ax.transAxes + ScaledTranslation(0, -font_size(lines) / 72, ax.figure.dpi_scale_trans)
 
 
 def _handle(symbol: Symbol) -> Artist:
@@ -73,12 +112,11 @@ def _handle(symbol: Symbol) -> Artist:
 
 def _columns(words: list[str], inches: float) -> int:
     """The columns of the fewest rows that fit, by an estimate of the words' widths."""
-    room = 0.95 * inches * 72 / (0.833 * mpl.rcParams["font.size"])  # in heights of small type
+    room = 0.95 * inches * 72 / font_size(0.833)  # in heights of small type
+    lengths = list(map(len, words))
     for rows in range(1, len(words)):
-        columns = -(-len(words) // rows)
-        size, longer = divmod(len(words), columns)  # as matplotlib fills them
-        starts = [c * size + min(c, longer) for c in range(columns + 1)]
-        widths = [max(map(len, words[a:b])) for a, b in pairwise(starts)]
+        columns = math.ceil(len(words) / rows)
+        widths = map(max, np.array_split(lengths, columns))  # as matplotlib fills the columns
         if 0.55 * sum(widths) + 3.8 * columns - 1.3 <= room:
             return columns
     return 1

@@ -5,7 +5,6 @@ They are placed when the figure is drawn, since only then is its layout known.
 
 from typing import Any, NamedTuple
 
-import matplotlib as mpl
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
@@ -14,8 +13,9 @@ from matplotlib.text import Annotation, Text
 from numpy.typing import ArrayLike
 
 from toplib.core.validate import Array
+from toplib.plots._marks import Look, font_size
 from toplib.plots.look import literal
-from toplib.plots.obstacles import Obstacles, boxes_overlap, crossings
+from toplib.plots.obstacles import Obstacles, boxes_overlap, corners, crossings, grown
 
 MOST_PLACED = 300  # more labels than this cannot be kept apart, and stay above their points
 # Directions from the anchor, the best first: above, below, the sides, and then those between.
@@ -32,26 +32,67 @@ class _Label(NamedTuple):
     below: bool
 
 
-def annotate(ax: Axes, place: Any, text: object, below: bool = False, **look: Any) -> Annotation:
-    """Write small literal text beside a place, wherever there is room; `below` if it can choose.
+def annotate(
+    ax: Axes, place: ArrayLike, text: object, below: bool = False, **look: Any
+) -> Annotation:
+    """Write small text beside a place, wherever it is clear of lines, markers and other text.
 
-    Keywords such as `color` and `size` go to matplotlib.
+    The spot is chosen when the figure is drawn. A label that stands far off gets a thin line to its
+    place. Of more than 300 labels in one panel, none is moved.
+
+    Args:
+        ax: The axes to write in.
+        place: The (x, y) to label, in the units of the data.
+        text: What to write. It is shown as it is, so `$` begins no mathematics.
+        below: Whether to prefer the spot below the place. By default it is the one above.
+        **look: Keywords for matplotlib's text, such as `color` and `size`.
+
+    Returns:
+        The label.
+
+    Example:
+        >>> from toplib import plots
+        >>> figure, ax = plots.panels()
+        >>> lines = ax.plot([0, 1, 2], [0, 3, 1], "o-")
+        >>> plots.annotate(ax, (1, 3), "the peak", weight="bold").get_text()
+        'the peak'
     """
     return _add(ax, np.array([place], float), text, below, look)
 
 
 def annotate_edge(ax: Axes, a: ArrayLike, b: ArrayLike, text: object, **look: Any) -> Annotation:
-    """Write small literal text in or beside the line between two places, near its middle."""
+    """Write small text in or beside a straight line, as near its middle as there is room.
+
+    The spot is chosen when the figure is drawn. The line itself is not drawn.
+
+    Args:
+        ax: The axes to write in.
+        a: The (x, y) of one end of the line, in the units of the data.
+        b: The other end.
+        text: What to write. It is shown as it is, so `$` begins no mathematics.
+        **look: Keywords for matplotlib's text, such as `color` and `size`.
+
+    Returns:
+        The label.
+
+    Example:
+        >>> from toplib import plots
+        >>> figure, ax = plots.panels()
+        >>> lines = ax.plot([0, 4], [0, 3])
+        >>> plots.annotate_edge(ax, (0, 0), (4, 3), 5).get_text()
+        '5'
+    """
     shares = np.array([0.5, 0.4, 0.6, 0.3, 0.7, 0.2, 0.8])[:, None]
     return _add(ax, (1 - shares) * np.asarray(a) + shares * np.asarray(b), text, False, look)
 
 
-def _add(ax: Axes, anchors: Array, text: object, below: bool, look: dict[str, Any]) -> Annotation:
+def _add(ax: Axes, anchors: Array, text: object, below: bool, look: Look) -> Annotation:
     placer = next((each for each in ax.artists if isinstance(each, _Placer)), None)
     if placer is None:
-        ax.add_artist(placer := _Placer())
+        placer = _Placer()
+        ax.add_artist(placer)
     look = {"ha": "center", "va": "center", "size": "small", "zorder": 7, **look}
-    offset = (0, mpl.rcParams["font.size"] * (-1 if below else 1))
+    offset = (0, font_size(-1 if below else 1))
     made = ax.annotate(literal(text), anchors[0], offset, textcoords="offset points", **look)
     made.set_in_layout(False)
     placer.labels.append(_Label(made, anchors, below))
@@ -105,66 +146,82 @@ def _place(ax: Axes, labels: list[_Label], renderer: Any) -> list[Array]:
     obstacles = Obstacles.of(ax, renderer, ignore=[label.text for label in labels])
     homes = ax.transData.transform([label.anchors[0] for label in labels])
     spots = [_spots(ax, label, obstacles, homes, renderer) for label in labels]
-    taken, chosen = np.full((len(labels), 4), _NOWHERE), [-1] * len(labels)
+    chosen = [-1] * len(labels)  # the number of each label's spot
+    taken = np.full((len(labels), 4), _NOWHERE)  # its box
     leaders = taken.copy()
+    hardest_first = np.argsort([-each.costs.min() for each in spots], kind="stable")
     for _ in range(4):
         before = list(chosen)
-        for i in np.argsort([-each.costs.min() for each in spots], kind="stable"):
-            rest = np.delete(taken, i, axis=0)
-            costs = spots[i].costs + _crowding(spots[i], rest, np.delete(leaders, i, axis=0))
+        for i in hardest_first:
+            taken[i] = leaders[i] = _NOWHERE  # a label is not in its own way
+            costs = spots[i].costs + _crowding(spots[i], taken, leaders)
             chosen[i] = int(np.round(costs, 6).argmin())
             leaders[i] = spots[i].leaders[chosen[i]]
             taken[i] = spots[i].boxes[chosen[i]]
         if chosen == before:
             break
-    for (text, anchors, _), (boxes, _, which, gaps, _), k in zip(labels, spots, chosen):
-        anchor = ax.transData.transform(anchors[which[k]])
-        offset = (boxes[k, :2] + boxes[k, 2:]) / 2 - anchor
-        text.xy, text.xyann = tuple(anchors[which[k]]), tuple(offset / renderer.points_to_pixels(1))
-        text.set_bbox({"fc": "w", "lw": 0, "pad": 1.2} if gaps[k] == 0 else None)
+    for label, own, k, box in zip(labels, spots, chosen, taken):
+        anchor = label.anchors[own.anchors[k]]
+        offset = (box[:2] + box[2:]) / 2 - ax.transData.transform(anchor)
+        label.text.xy = tuple(anchor)
+        label.text.xyann = tuple(offset / renderer.points_to_pixels(1))
+        breaks_line = own.gaps[k] == 0
+        label.text.set_bbox({"fc": "w", "lw": 0, "pad": 1.2} if breaks_line else None)
     return list(leaders[leaders[:, 0] > _NOWHERE].reshape(-1, 2, 2))
 
 
 def _crowding(spots: _Spots, boxes: Array, leaders: Array) -> Array:
     """What each spot costs for its nearness to other labels' boxes and to their leading lines."""
-    air = 0.15 * np.ptp(spots.boxes[0, 1::2]) * np.array([-3, -1, 3, 1])
+    air = 0.15 * np.ptp(spots.boxes[0, 1::2])  # a share of the label's height
     return (
         60 * boxes_overlap(spots.boxes, boxes).sum(axis=1)
-        + 2.5 * boxes_overlap(spots.boxes + air, boxes).any(axis=1)
+        + 2.5 * boxes_overlap(grown(spots.boxes, 3 * air, air), boxes).any(axis=1)
         + 15 * crossings(spots.boxes, leaders).any(axis=1)
         + 15 * crossings(boxes, spots.leaders).any(axis=0)
     )
 
 
 def _spots(ax: Axes, label: _Label, obstacles: Obstacles, homes: Array, renderer: Any) -> _Spots:
+    """All the spots that a label could take. Each fault adds its weight to a spot's cost."""
     em = renderer.points_to_pixels(label.text.get_fontsize())
     half = np.array(Text.get_window_extent(label.text, renderer).size) / 2 + 0.1 * em
-    anchors, on_edge = ax.transData.transform(label.anchors), len(label.anchors) > 1
+    anchors = ax.transData.transform(label.anchors)
+    on_edge = len(anchors) > 1
+
+    # A spot for each anchor, gap and direction.
     steps = _EDGE_GAPS if on_edge else _GAPS
     anchor, step, turn = np.indices((len(anchors), len(steps), len(_TURNS))).reshape(3, -1)
-    way, gaps = (
-        np.c_[np.cos(_TURNS), np.sin(_TURNS) * (-1 if label.below else 1)][turn],
-        steps[step],
-    )
-    centres = anchors[anchor] + way * gaps[:, None] * em + np.clip(1.5 * way, -1, 1) * half
+    turns = -_TURNS[turn] if label.below else _TURNS[turn]
+    way = np.c_[np.cos(turns), np.sin(turns)]
+    gaps = steps[step]
+    origins = anchors[anchor]
+    centres = origins + way * gaps[:, None] * em + np.clip(1.5 * way, -1, 1) * half
     boxes = np.c_[centres - half, centres + half]
-    costs = obstacles.cost(boxes) + 2 * gaps + 0.03 * turn + 0.25 * anchor + 3 * (gaps > _LEADER)
-    ends = np.c_[anchors[anchor], np.clip(anchors[anchor], boxes[:, :2], boxes[:, 2:])]
-    leaders = np.where(gaps[:, None] > _LEADER, ends, _NOWHERE)
+    far = gaps > _LEADER
+    leaders = np.c_[origins, np.clip(origins, *corners(boxes))]
+    leaders[~far] = _NOWHERE
+    costs = obstacles.cost(boxes) + 2 * gaps + 0.03 * turn + 0.25 * anchor
+    costs[far] += 3
+    beside = _Spots(boxes, costs, anchor, gaps, leaders)
+
     if not on_edge:  # a label that is nearer to another labelled point would seem to be its own
         apart = np.linalg.norm(np.maximum(np.abs(centres[:, None] - homes) - half, 0), axis=2)
         own = np.abs(homes - anchors[0]).max(axis=1) < 1
         nearest = apart[:, ~own].min(axis=1, initial=np.inf)
-        misleads = (nearest < 1.3 * apart[:, own].min(axis=1)) & (gaps < _LEADER)
-        return _Spots(boxes, costs + 6 * misleads + 4 * (nearest < em), anchor, gaps, leaders)
+        costs[~far & (nearest < 1.3 * apart[:, own].min(axis=1))] += 6
+        costs[nearest < em] += 4
+        return beside
+
     # Best of all is a break in the label's own line, if that leaves enough of the line to see.
-    others, inline = (
-        obstacles.without_line(anchors[0], anchors[1]),
-        np.c_[anchors - half, anchors + half],
-    )
-    costs += 3 + 4 * others.crossed(boxes + 0.4 * em * np.array([-1, -1, 1, 1])).any(axis=1)
-    short = (np.abs(anchors[-1] - anchors[-2]) < 3 * half).all()
+    others = obstacles.without_line(*anchors[:2])
+    near_another_line = others.crossed(grown(boxes, 0.4 * em, 0.4 * em)).any(axis=1)
+    costs += np.where(near_another_line, 7, 3)
+    inline = np.c_[anchors - half, anchors + half]
     ranks = np.arange(len(anchors))
-    inline_costs = others.cost(inline) + 0.25 * ranks + 25 * short
-    breaks = _Spots(inline, inline_costs, ranks, 0 * ranks, np.full_like(inline, _NOWHERE))
-    return _Spots(*map(np.concatenate, zip(breaks, (boxes, costs, anchor, gaps, leaders))))
+    inline_costs = others.cost(inline) + 0.25 * ranks
+    if (np.abs(anchors[-1] - anchors[-2]) < 3 * half).all():  # the line is too short
+        inline_costs += 25
+    breaks = _Spots(
+        inline, inline_costs, ranks, np.zeros_like(ranks), np.full_like(inline, _NOWHERE)
+    )
+    return _Spots(*map(np.concatenate, zip(breaks, beside)))

@@ -8,7 +8,7 @@ from matplotlib.collections import PathCollection
 import toplib
 from toplib import plots
 from toplib.plots.keys import symbols
-from toplib.scenes.grasp import Stage, board, change, iteration, walk
+from toplib.scenes.grasp import Stage, change, iteration, lettered_grid, walk
 
 TOWN = toplib.load("old_town")
 SQUARE = toplib.TOP([(0, 0), (0, 3), (4, 0), (4, 3), (8, 3)], [0, 1, 2, 4, 8], 1, 30, end="start")
@@ -92,9 +92,9 @@ def test_captions_and_names_are_plain_text():
     assert {scene.caption.split()[3] for scene in stage.scenes[1:]} == {"100%", "$a$", "{b}", "%d"}
 
 
-def test_a_board_has_one_key_and_a_lone_scene_has_its_own():
+def test_a_lettered_grid_has_one_key_and_a_lone_scene_has_its_own():
     scenes = iteration(TOWN)[:2]
-    figure = board(scenes)
+    figure = lettered_grid(scenes)
     (key,) = figure.legends
     assert [ax.get_legend() for ax in figure.axes] == [None, None]
     for legend in (key, drawn(scenes[1]).get_legend()):

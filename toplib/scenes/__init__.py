@@ -11,9 +11,8 @@ from typing import Any, NamedTuple
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from toplib.plots import literal, panels
-
-Draw = Callable[[Axes], Any]
+from toplib.plots import literal
+from toplib.plots._grid import Draw, draw_grid
 
 
 class Code(NamedTuple):
@@ -48,7 +47,9 @@ class Scene(_Pair):
         code: Code | None = None,
     ) -> "Scene":
         scene = super().__new__(cls, caption, draw)
-        scene.kind, scene.beside, scene.code = kind, beside, code
+        scene.kind = kind
+        scene.beside = beside
+        scene.code = code
         return scene
 
     def _replace(self, **changes: Any) -> "Scene":
@@ -65,9 +66,13 @@ def follow(
     A scene of another kind keeps the function before it on show.
     """
     codes = {kind: _marked(function, text) for kind, (function, text) in marks.items()}
-    shown, followed = next(iter(codes.values()), None), []
+    shown = next(iter(codes.values()), None)
+    followed = []
     for scene in scenes:
-        shown = codes.get(scene.kind, shown and shown._replace(lines=None))
+        if scene.kind in codes:
+            shown = codes[scene.kind]
+        elif shown:
+            shown = Code(shown.source, None)
         followed.append(scene._replace(code=shown))
     return followed
 
@@ -87,11 +92,12 @@ def _marked(function: Callable[..., Any], text: str) -> Code | None:
 
 def storyboard(scenes: Sequence[Scene], columns: int = 3, height: float = 1.15) -> Figure:
     """Scenes in a grid, under their captions."""
-    columns = min(columns, len(scenes))
-    figure, axes = panels(-(-len(scenes) // columns), columns, height, squeeze=False)
-    for ax, scene in zip(axes.flat, scenes):
-        scene.draw(ax)
-        ax.set_title(literal(scene.caption))
-    for ax in axes.flat[len(scenes) :]:
-        ax.remove()
-    return figure
+    pictures = [(literal(caption), draw) for caption, draw in scenes]
+    return draw_grid(pictures, min(columns, len(scenes)), height)[0]
+
+
+def _enlarge_upper_chart(ax: Axes) -> None:
+    """If a player has two charts beside its picture, give the upper one most of the room."""
+    grid = ax.get_gridspec()
+    if grid and grid.nrows == 2:
+        grid.set_height_ratios([2, 1])

@@ -1,45 +1,62 @@
 """Pictures of branch-cut-and-price: weighted routes, flows, cuts, pricing's table, and trees."""
 
+import math
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import partial
 from itertools import pairwise
 from typing import Any
 
-import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import to_rgb
 from matplotlib.patches import Patch, Polygon
 from matplotlib.path import Path
 
 from toplib.core.network import Network
 from toplib.core.problems import TOP
-from toplib.core.result import Result
 from toplib.core.validate import Array
 from toplib.exact.proof import Proof
-from toplib.plots import annotate_edge, highlight, key, line_style, plot_instance, plot_tree
+from toplib.plots import annotate_edge, highlight, key, line_style, plot_instance
+from toplib.plots._flows import ALONG, MIDDLE, Arc, Flow, amount, bowed, draw_arc
+from toplib.plots._marks import (
+    Look,
+    arrow,
+    dots,
+    extent,
+    font_size,
+    line_width,
+    marker_size,
+    points_of,
+    series_colour,
+    tint,
+)
 from toplib.plots.keys import Symbol
-from toplib.plots.maps import arrowheads, positions
+from toplib.plots.maps import positions
 from toplib.runtime.run import Run
 from toplib.scenes import Scene
+from toplib.scenes._branching import MOST_NODES, plot_branching, plot_decisions
 from toplib.top.bcp.relaxation import Settings
 from toplib.top.bcp.separation import min_cuts
 from toplib.top.bcp.tree import Tree
 
-MOST_NODES = 31  # of a branching tree that is drawn
+__all__ = [
+    "MOST_NODES",
+    "plot_branching",
+    "plot_decisions",
+    "plot_flow",
+    "plot_min_cut",
+    "plot_prices",
+    "plot_visits",
+    "plot_weights",
+    "shade",
+    "table_steps",
+    "violated_min_cut",
+]
+
 MOST_VALUES = 16  # arcs of a flow that all have room for a number
-Arc = tuple[int, int]
 Route = tuple[int, ...]
-Flow = Mapping[Arc, float]
 State = tuple[int, int]  # a minute and a place
 Step = tuple[State, State]
-_FATES = {  # what became of a node: its series, and its words in the key
-    "branched": (None, "split in two"),
-    "settled": (None, "closed: holds no better plan"),
-    "plan": (0, "holds the best plan"),
-    "open": (3, "still open"),
-}
 
 
 def plot_prices(
@@ -55,7 +72,7 @@ def plot_prices(
     customers = ax.barh(names, costs, height=0.6, color="0.62")
     vehicle = ax.barh(names, prices[0], height=0.6, color="0.85")
     (dots,) = ax.plot(scores, names, "kD")
-    excess = {"color": line_style(1)["color"], "lw": 3, "ls": "-"}
+    excess: Look = {"color": series_colour(1), "lw": 3, "ls": "-"}
     widest = 1.15 * max(*scores, *costs)
     for row, (score, cost) in enumerate(zip(scores, costs)):
         if score > cost + 1e-6:
@@ -63,8 +80,12 @@ def plot_prices(
             ax.text(score + 0.035 * widest, row, f"+{score - cost:g}", va="center", size="small")
     ax.set(xlabel="score, or price", xlim=(0, widest), ylim=(len(routes) - 0.3, -0.7))
     ax.locator_params(axis="x", steps=[1, 2, 5, 10], integer=True)
-    bars = {"price of the vehicle": vehicle[0], "prices of the customers": customers[0]}
-    return {**bars, "score": dots, "reduced profit, if above 0": excess}
+    return {
+        "price of the vehicle": vehicle[0],
+        "prices of the customers": customers[0],
+        "score": dots,
+        "reduced profit, if above 0": excess,
+    }
 
 
 def plot_weights(
@@ -82,15 +103,15 @@ def plot_weights(
     plot_instance(top, ax, scores=False if small else None)
     routes = sorted(weights)
     series = list(dict.fromkeys([*palette, *routes]))
-    _mark_visited(top, {v for route in routes for v in route}, ax)
+    _mark_visited(top, points_of(routes), ax)
     curves = iter(_curves(top, [arc for route in routes for arc in pairwise(route)]))
     entries: dict[str, Symbol] = {}
     for route in routes:
-        look = line_style(series.index(route)) | {"lw": _width(weights[route])}
+        look = line_style(series.index(route)) | {"lw": line_width(0.4 + 1.2 * weights[route])}
         for _ in pairwise(route):
-            _arrow(ax, next(curves), look)
+            draw_arc(ax, next(curves), look, zorder=0.9, head=14)
         score = f" ({top.scores[list(route)].sum():g})" if small else ""
-        entries[f"{_name(top, route)}{score} × {_short(weights[route])}"] = look
+        entries[f"{_name(top, route)}{score} × {amount(weights[route])}"] = look
     if entries:
         key(ax, entries)
     return ax
@@ -106,12 +127,12 @@ def plot_visits(
     shaded = list(inside)
     columns = shaded + sorted({v for route in weights for v in route[1:-1]} - set(shaded))
     hits = {route: [k for k, v in enumerate(shaded) if v in route] for route in weights}
+    # First the routes that count, and of those first the ones whose hits stand closest together.
     routes = sorted(
         weights, key=lambda route: (len(hits[route]) < 2, sum(np.diff(hits[route])), hits[route])
     )
-    dot = {"marker": "o", "ms": 1.6 * mpl.rcParams["lines.markersize"]}
-    counted: dict[str, Any] = dot | {"ls": "", "color": line_style(0)["color"]}
-    other: dict[str, Any] = dot | {"ls": "", "color": "0.45", "mfc": "w"}
+    counted: Look = {"ls": "", "marker": "o", "ms": marker_size(1.6), "color": series_colour(0)}
+    other: Look = counted | {"color": "0.45", "mfc": "w"}
     for row, route in enumerate(routes):
         ax.axhline(row, color="0.85", lw=0.6, zorder=1)
         visits = sorted(map(columns.index, route[1:-1]))
@@ -119,14 +140,13 @@ def plot_visits(
         if len(hits[route]) >= 2:
             ax.plot(hits[route], [row] * len(hits[route]), **counted)
     ax.set_xticks(range(len(columns)), list(map(top.label, columns)))
-    names = [f"route {k} × {_short(weights[route])}" for k, route in enumerate(routes, start=1)]
+    names = [f"route {k} × {amount(weights[route])}" for k, route in enumerate(routes, start=1)]
     ax.set_yticks(range(len(routes)), names)
-    ax.set_xlabel("customer")
-    ax.set(xlim=(-0.5, len(columns) - 0.5), ylim=(len(routes) - 0.5, -0.5))
+    ax.set(xlabel="customer", xlim=(-0.5, len(columns) - 0.5), ylim=(len(routes) - 0.5, -0.5))
     entries: dict[str, Symbol] = {"a visit": other}
     if shaded:
         entries["the chosen customers"] = ax.axvspan(
-            -0.5, len(shaded) - 0.5, fc=_tint(), lw=0, zorder=0
+            -0.5, len(shaded) - 0.5, fc=tint(1, 0.2), lw=0, zorder=0
         )
         entries["two or more of them on one route"] = counted
     key(ax, entries)
@@ -145,7 +165,7 @@ def plot_min_cut(
 
     Of many arcs, only those that the cut counts have their values written out.
     """
-    entering = [(i, j) for i, j in flow if i not in inside and j in inside]
+    entering = _arcs_into(inside, flow)
     counted = entering + [(i, j) for i, j in flow if j == member]
     plot_instance(top, ax, **options)
     _plot_arrows(top, flow, ax, entering, counted if len(flow) > MOST_VALUES else flow)
@@ -153,22 +173,29 @@ def plot_min_cut(
     return {
         "the set": shade(top, inside, ax),
         "its chosen member": "ring",
-        "flow into the set": _arc_look(True),
-        "other flow": _arc_look(False),
+        "flow into the set": _arc_look(thick=True),
+        "other flow": _arc_look(thick=False),
     }
+
+
+def _arcs_into(points: Collection[int], flow: Flow) -> list[Arc]:
+    return [(i, j) for i, j in flow if i not in points and j in points]
 
 
 def shade(top: TOP, points: Collection[int], ax: Axes) -> Patch:
     """Shade some points of a map: as one region, or singly if that would take in another point."""
-    xy, turns = positions(top), np.linspace(0, 2 * np.pi, 90)
-    members, ways = xy[list(points)], np.c_[np.cos(turns), np.sin(turns)]
-    rim = 0.07 * np.ptp(xy, axis=0).max() * ways
-    outlines = [members[(ways @ members.T).argmax(axis=1)] + rim]
+    xy = positions(top)
+    members = xy[list(points)]
+    turns = np.linspace(0, 2 * np.pi, 90)
+    ways = np.c_[np.cos(turns), np.sin(turns)]
+    rim = 0.07 * extent(xy) * ways
+    hull = members[(ways @ members.T).argmax(axis=1)]  # the farthest member in each direction
+    outlines = [hull + rim]
     if Path(outlines[0]).contains_points(np.delete(xy, list(points), axis=0)).any():
         outlines = [place + 0.6 * rim for place in members]
     for outline in outlines:
-        ax.add_patch(Polygon(outline, fc=_tint(), lw=0, zorder=0.5))
-    return Patch(fc=_tint(), lw=0)
+        ax.add_patch(Polygon(outline, fc=tint(1, 0.2), lw=0, zorder=0.5))
+    return Patch(fc=tint(1, 0.2), lw=0)
 
 
 def violated_min_cut(top: TOP) -> Scene:
@@ -185,8 +212,8 @@ def violated_min_cut(top: TOP) -> Scene:
     node = int(weights.min(axis=0).argmin())
     member, *others = network.to_points([node, *np.flatnonzero(weights[0] == 1).tolist()])
     inside = {member, *others}
-    entries = sum(amount for (i, j), amount in flow.items() if i not in inside and j in inside)
-    visits = sum(amount for (_, j), amount in flow.items() if j == member)
+    entries = sum(flow[arc] for arc in _arcs_into(inside, flow))
+    visits = sum(flow[i, j] for i, j in flow if j == member)
 
     def draw(ax: Axes) -> None:
         key(ax, plot_min_cut(top, flow, inside, member, ax, labels=False))
@@ -206,7 +233,8 @@ def table_steps(
     A step is of the kind "first" to reach its box, "better" or "no better". The last scene,
     "best", is the whole table with its best walk. The places are drawn downwards in this `order`.
     """
-    end, minutes = top.n - 1, top.distances.astype(int).tolist()
+    end = top.n - 1
+    minutes = top.distances.astype(int).tolist()
     steps = [
         ((t, i), (t + minutes[i][j], j))
         for t, entries in enumerate(table)
@@ -215,15 +243,27 @@ def table_steps(
         if j != i and t + minutes[i][j] + minutes[j][end] <= top.tmax
     ]
     names = {v: top.label(v) + (f" (gain {gains[v]:g})" if v else "") for v in order}
-    draw, values, scenes = partial(_plot_table, names, steps), {(0, 0): 0.0}, []
-    for (t, i), (u, j) in steps:
-        old, new = values.get((u, j)), table[t][i][0] + gains[j]
-        kind = "first" if old is None else "better" if new > old else "no better"
-        verdict = "the first value there" if old is None else f"{kind} than the {old:g} there"
-        values = values | {(u, j): old if old is not None and old > new else new}
-        step = f"From {top.label(i)} at minute {t} to {top.label(j)} at minute {u}"
-        caption = f"{step}: {table[t][i][0]:g} + {gains[j]:g} = {new:g}, {verdict}"
-        scenes.append(Scene(caption, partial(draw, values, [((t, i), (u, j))], "this step"), kind))
+    draw = partial(_plot_table, names, steps)
+    values = {(0, 0): 0.0}
+    scenes = []
+    for step in steps:
+        (t, i), (u, j) = step
+        brought, _ = table[t][i]
+        new = brought + gains[j]
+        old = values.get((u, j))
+        if old is None:
+            kind = "first"
+            verdict = "the first value there"
+        else:
+            kind = "better" if new > old else "no better"
+            verdict = f"{kind} than the {old:g} there"
+        if old is None or new > old:
+            values = values | {(u, j): new}  # a copy, since earlier scenes keep theirs
+        caption = (
+            f"From {top.label(i)} at minute {t} to {top.label(j)} at minute {u}: "
+            f"{brought:g} + {gains[j]:g} = {new:g}, {verdict}"
+        )
+        scenes.append(Scene(caption, partial(draw, values, [step], "this step"), kind))
     value, walk = max(entry for entries in table for entry in entries.values())
     clock = np.cumsum([0, *(minutes[i][j] for i, j in pairwise(walk))]).tolist()
     name = _name(top, (*walk, end))
@@ -243,20 +283,24 @@ def _plot_table(
     row = {v: k for k, v in enumerate(names)}
     states = sorted({(0, 0)} | {state for _, state in steps})
     boxes = [complex(t, row[v]) for t, v in states]
-    thick, thin = _arc_look(True), {"color": "0.65", "lw": 0.8}
-    for (t, i), (u, j) in sorted(steps, key=marked.__contains__):
-        look = thick if ((t, i), (u, j)) in marked else thin
-        arrow = {"arrowstyle": "-|>", "shrinkA": 11, "shrinkB": 12} | look
-        bend = _bend(complex(t, row[i]), complex(u, row[j]), boxes)
-        arrow["connectionstyle"] = f"arc3,rad={bend}"
-        ax.annotate("", (u, row[j]), (t, row[i]), arrowprops=arrow, zorder=2)
+    thick = _arc_look(thick=True)
+    thin: Look = {"color": "0.65", "lw": 0.8}
+    for step in sorted(steps, key=lambda step: step in marked):  # the marked ones on top
+        tail, tip = ((t, row[v]) for t, v in step)
+        bend = f"arc3,rad={_bend(complex(*tail), complex(*tip), boxes)}"
+        look = thick if step in marked else thin
+        arrow(ax, tail, tip, zorder=2, shrinkA=11, shrinkB=12, connectionstyle=bend, **look)
     for t, v in states:
         text, edge = (f"{values[t, v]:g}", "0.2") if (t, v) in values else ("  ", "0.7")
         ax.text(t, row[v], text, ha="center", va="center", bbox={"fc": "w", "ec": edge})
     latest = states[-1][0]
     ax.set_yticks(range(len(row)), list(names.values()))
-    ax.set(xlabel="minute of arrival", xticks=range(latest + 1))
-    ax.set(xlim=(-0.5, latest + 0.5), ylim=(len(row) - 0.5, -0.5))
+    ax.set(
+        xlabel="minute of arrival",
+        xticks=range(latest + 1),
+        xlim=(-0.5, latest + 0.5),
+        ylim=(len(row) - 0.5, -0.5),
+    )
     key(ax, {"a step that fits in Tmax": thin, words: thick})
 
 
@@ -265,98 +309,46 @@ def _bend(tail: complex, head: complex, boxes: Sequence[complex]) -> float:
     if abs(head.imag - tail.imag) < 0.6 * (head.real - tail.real):
         return 0.0
     length = abs(head - tail)
+    # Turned so that the arrow runs from 0 along the real axis.
     seen = [(box - tail) / (head - tail) * length for box in boxes if box not in (tail, head)]
     aside = min((box.imag for box in seen if 0 < box.real < length), key=abs, default=1.0)
-    return 0.0 if abs(aside) > 0.5 else -0.13 if aside > 0 else 0.13
-
-
-def plot_decisions(nodes: Mapping[tuple[str, ...], tuple[float, str]], ax: Axes) -> Axes:
-    """A branching tree, from each node's decisions to its bound and its fate.
-
-    Nodes come in the order of solving, and are numbered so. A fate is "branched", "plan",
-    "open", or "settled" (also called "pruned"). The best plan is blue, and closed nodes are grey.
-    """
-    rows = {
-        path: (path[:-1] if path else None, f"#{k}: {path[-1] if path else 'root'}", *nodes[path])
-        for k, path in enumerate(list(nodes)[:MOST_NODES], start=1)
-    }
-    best = max((bound for bound, fate in nodes.values() if fate == "plan"), default=0)
-    return _plot_nodes(rows, len(nodes), ax, best)
-
-
-def plot_branching(result: Result, ax: Axes, most: int = MOST_NODES) -> Axes:
-    """The first `most` nodes of a "bcp" run, each with its decision and its bound, over a key."""
-    if "node" not in result.history:
-        raise ValueError("This run needed no tree.")
-    nodes = result.history.dropna(subset="node").groupby("node").last()
-    rows = {
-        node: (
-            None if row.parent < 0 else row.parent,
-            row.decision,
-            row.node_bound,
-            row.event if row.event in _FATES else "open",
-        )
-        for node, row in nodes.head(most).iterrows()
-    }
-    yes_first = sorted(rows.items(), key=lambda each: each[1][1].startswith(("skip ", "not ")))
-    return _plot_nodes(dict(yes_first), len(nodes), ax, result.objective)
-
-
-def _plot_nodes(
-    rows: Mapping[Any, tuple[Any, str, float, str]], total: int, ax: Axes, best: float
-) -> Axes:
-    """Draw nodes that are given as their parent, decision, bound and fate. `best` is a score."""
-    parents, labels, fates = {}, {}, {}
-    for node, (parent, decision, bound, fate) in rows.items():
-        number = f"{round(bound, 1):g}"
-        value = "no plan" if bound < 0 else f"plan {bound:g}" if fate == "plan" else f"≤ {number}"
-        closed = fate == "pruned" or (fate == "plan" and bound < best)
-        parents[node] = parent
-        labels[node] = f"{decision}\n{value}"
-        fates[node] = "settled" if closed else fate
-    plot_tree(parents, labels, {node: _FATES[fate][0] for node, fate in fates.items()}, ax)
-    colours = {}
-    for text, fate in zip(ax.texts[-len(fates) :], fates.values()):
-        if box := text.get_bbox_patch():
-            if fate == "settled":
-                box.set_facecolor("0.85")
-            colours[fate] = box.get_facecolor()
-    entries: dict[str, Symbol] = {
-        words: Patch(fc=colours[fate], ec="0.3", lw=0.6)
-        for fate, (_, words) in _FATES.items()
-        if fate in colours
-    }
-    entries["in each box: the decision, and the bound (≤)"] = "none"
-    if total > len(rows):
-        entries[f"{len(rows)} of {total} nodes are drawn"] = "none"
-    ax.set(xticks=[], yticks=[])
-    key(ax, entries)
-    return ax
+    if abs(aside) > 0.5:
+        return 0.0
+    return -0.13 if aside > 0 else 0.13
 
 
 def _plot_arrows(
     top: TOP, flow: Flow, ax: Axes, thick: Collection[Arc], valued: Collection[Arc]
 ) -> Axes:
+    """Draw a flow with some arcs `thick`. The `valued` ones have their flow written out."""
     _mark_visited(top, {j for _, j in flow}, ax)
-    for ((i, j), amount), curve in zip(flow.items(), _curves(top, flow, gap=0.09)):
-        look = _arc_look((i, j) in thick)
-        _arrow(ax, curve, look)
-        words = {"color": look["color"], "weight": "bold" if (i, j) in thick else "normal"}
-        if (j, i) in flow and len(flow) <= MOST_VALUES:  # on the side away from its reverse
-            away = curve[10] - (curve[0] + curve[-1]) / 2
-            x, y = away / (np.hypot(*away) or 1)
-            offset = mpl.rcParams["font.size"] * np.array([1.4 * x, 0.9 * y])
-            words |= {"ha": "center", "va": "center", "size": "small"}
-            ax.annotate(_short(amount), curve[10], offset, textcoords="offset points", **words)
-        elif (i, j) in valued:
-            annotate_edge(ax, curve[5], curve[-6], _short(amount), **words)
+    for arc, line in zip(flow, _curves(top, flow, gap=0.09)):
+        look = _arc_look(arc in thick)
+        draw_arc(ax, line, look, zorder=0.9, head=14)
+        text = amount(flow[arc])
+        font = {"color": look["color"], "weight": "bold" if arc in thick else "normal"}
+        if arc[::-1] in flow and len(flow) <= MOST_VALUES:  # on the side away from its reverse
+            away = line[MIDDLE] - (line[0] + line[-1]) / 2
+            offset = font_size() * away / (np.hypot(*away) or 1) * [1.4, 0.9]
+            ax.annotate(
+                text,
+                line[MIDDLE],
+                offset,
+                textcoords="offset points",
+                ha="center",
+                va="center",
+                size="small",
+                **font,
+            )
+        elif arc in valued:
+            annotate_edge(ax, line[5], line[-6], text, **font)
     return ax
 
 
 def _mark_visited(top: TOP, points: set[int], ax: Axes) -> None:
     """Darken the customers that a solution visits, since grey means not visited."""
-    x, y = positions(top)[sorted(points & set(top.customers.tolist()))].T
-    ax.scatter(x, y, s=1.6 * mpl.rcParams["lines.markersize"] ** 2, fc="0.2", lw=0, zorder=3)
+    visited = sorted(points.intersection(top.customers))
+    dots(ax, positions(top), visited, s=1.6 * marker_size() ** 2, fc="0.2", lw=0, zorder=3)
 
 
 def _curves(top: TOP, arcs: Iterable[Arc], gap: float = 0.045) -> list[Array]:
@@ -364,42 +356,24 @@ def _curves(top: TOP, arcs: Iterable[Arc], gap: float = 0.045) -> list[Array]:
 
     `gap` is the room between them, as a share of the map's width.
     """
-    xy, along = positions(top), np.linspace(0, 1, 21)[:, None]
+    xy = positions(top)
     ends = [(tuple(xy[i]), tuple(xy[j])) for i, j in arcs]
-    sharing = defaultdict(list)
+    lanes = defaultdict(list)  # the arcs between two places: first the westward ones
     for k, pair in sorted(enumerate(ends), key=lambda each: each[1][0] < each[1][1]):
-        sharing[frozenset(pair)].append(k)
+        lanes[frozenset(pair)].append(k)
     curves = []
     for k, (a, b) in enumerate(ends):
-        group, way = sharing[frozenset((a, b))], np.subtract(max(a, b), min(a, b))
-        across = way[::-1] * [-1, 1] / (np.hypot(*way) or 1)
-        room = min(gap * np.ptp(xy, axis=0).max(), 0.4 * np.hypot(*way))
-        bow = room * (group.index(k) - (len(group) - 1) / 2) * across
-        curves.append((1 - along) * a + along * b + 4 * along * (1 - along) * bow)
+        group = lanes[frozenset((a, b))]
+        room = min(gap * extent(xy), 0.4 * math.dist(a, b))
+        bow = room * (group.index(k) - (len(group) - 1) / 2)
+        curves.append(bowed((1 - ALONG) * a + ALONG * b, -bow if a < b else bow))
     return curves
 
 
-def _arrow(ax: Axes, curve: Array, look: dict[str, Any]) -> None:
-    ax.plot(*curve.T, zorder=0.9, **look)
-    arrowheads(ax, curve[14:16], look["color"], most=len(curve))  # however short the leg
-
-
-def _arc_look(thick: bool) -> dict[str, Any]:
-    width = mpl.rcParams["lines.linewidth"] * (1.6 if thick else 0.7)
-    return {"color": line_style(int(thick))["color"], "lw": width, "ls": "-"}
+def _arc_look(thick: bool) -> Look:
+    series, width = (1, 1.6) if thick else (0, 0.7)
+    return {"color": series_colour(series), "lw": line_width(width), "ls": "-"}
 
 
 def _name(top: TOP, route: Route) -> str:
     return ("" if top.names else "-").join(map(top.label, route))
-
-
-def _tint() -> tuple[float, ...]:
-    return tuple(0.8 + 0.2 * np.array(to_rgb(line_style(1)["color"])))
-
-
-def _width(weight: float) -> float:
-    return mpl.rcParams["lines.linewidth"] * (0.4 + 1.2 * weight)
-
-
-def _short(amount: float) -> str:
-    return f"{round(amount, 2):g}"

@@ -1,6 +1,6 @@
 """GRASP's candidate lists, moves and relinking path."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from string import ascii_lowercase
 from typing import Any
@@ -8,15 +8,27 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from toplib import plots
 from toplib.core.checker import route_length
 from toplib.core.network import Network
 from toplib.core.problems import TOP
 from toplib.core.validate import Routes
+from toplib.plots import (
+    annotate,
+    annotate_edge,
+    highlight,
+    key,
+    literal,
+    map_symbols,
+    plot_change,
+    plot_routes,
+)
+from toplib.plots._grid import draw_grid
+from toplib.plots._map_layout import lettering
+from toplib.plots._marks import Look, join, points_of, series_colour
 from toplib.plots.keys import Symbol, symbols
 from toplib.plots.maps import positions
 from toplib.runtime.rng import random_state
-from toplib.scenes import Scene
+from toplib.scenes import Scene, _enlarge_upper_chart
 from toplib.top.grasp import ALPHA
 from toplib.top.grasp.construction import RANK, extend, new_candidates
 from toplib.top.grasp.local_search import add_operator, best_swap, overwrite_operator
@@ -24,7 +36,7 @@ from toplib.top.grasp.plan import new_graph, new_plan, routes_of
 from toplib.top.grasp.relinking import relink_step
 
 CONCERNED = "customer in this step"
-_REFUSED: dict[str, Any] = {"color": "k", "ls": ":"}
+_REFUSED: Look = {"color": "k", "ls": ":"}
 
 
 def change(
@@ -47,62 +59,63 @@ def change(
     The scene's `draw` returns the entries of its key, and shows them if it is alone in its figure.
     """
     if ringed is None:
-        ringed = sorted(set().union(*before) ^ set().union(*after))
+        ringed = sorted(points_of(before) ^ points_of(after))
 
     def draw(ax: Axes) -> dict[str, Symbol]:
         # With a second, empty route a lone one keeps its colour too, as those of a fleet do.
-        plots.plot_change(top, before, [*after, []], ax, ringed, labels=labels, scores=scores)
+        plot_change(top, before, [*after, []], ax, ringed, labels=labels, scores=scores)
         if ax.dataLim.height >= ax.dataLim.width:  # a tall map has room for labels around it
             ax.set(xmargin=0.15, ymargin=0.13)
-        written = [text.get_text() for text in ax.texts]
-        for point in named:
-            name = plots.literal(top.label(point))
-            if not any(text == name or text.startswith(f"{name} (") for text in written):
-                plots.annotate(ax, positions(top)[point], top.label(point), weight="bold")
+        all_named, scored = lettering(top, ax, labels, scores)
+        if not all_named:
+            for point in named:
+                annotate(ax, positions(top)[point], top.label(point), weight="bold")
         ax.set_xlabel(f"{ax.get_xlabel()}\n{_totals(top, after)}".strip(), size="small")
         entries: dict[str, Symbol] = {"route": 0}
         if len(after) > 1:
             entries = {f"route {r}": r for r in range(len(after))}
         if before != after:
-            new = symbols()["new"] | {"color": plots.line_style(0)["color"]}
-            entries |= {"new edge (thick)": new, "removed edge (pale)": "ghost"}
+            entries["new edge (thick)"] = symbols()["new"] | {"color": series_colour(0)}
+            entries["removed edge (pale)"] = "ghost"
         if refused:
-            ax.plot(*positions(top)[list(refused)].T, **_REFUSED)
+            join(ax, positions(top), refused, **_REFUSED)
             entries["refused: too long"] = _REFUSED
-        entries |= {rings: "ring"} if len(ringed) else {}
-        entries |= plots.map_symbols(top, scores=any(text.endswith(")") for text in written))
+        if len(ringed):
+            entries[rings] = "ring"
+        entries |= map_symbols(top, scores=scored)
         if len(ax.figure.axes) == 1:
-            plots.key(ax, entries, beside=True)
+            key(ax, entries, beside=True)
         return entries
 
     return Scene(caption, draw)
 
 
 def _score(top: TOP, routes: Routes) -> float:
-    return float(top.scores[sorted(set().union(*routes) & set(top.customers))].sum())
+    return top.scores[sorted(points_of(routes).intersection(top.customers))].sum()
 
 
 def _totals(top: TOP, routes: Routes) -> str:
     """The score, and each route's own length beside the limit."""
-    lengths = [f"{route_length(top, route):.1f}" for route in routes]
-    words = f"lengths {', '.join(lengths[:-1])} and" if len(routes) > 1 else "length"
-    return f"score {_score(top, routes):g}, {words} {lengths[-1]} (Tmax {top.tmax:g})"
+    *others, last = (f"{route_length(top, route):.1f}" for route in routes)
+    words = f"lengths {', '.join(others)} and" if others else "length"
+    return f"score {_score(top, routes):g}, {words} {last} (Tmax {top.tmax:g})"
 
 
-def board(scenes: Sequence[Scene], columns: int = 3) -> Figure:
-    """Scenes of `change` in a lettered grid, with one key for all of them."""
-    figure, axes = plots.panels(
-        -(-len(scenes) // columns), columns, 1.3, squeeze=False, gridspec_kw={"hspace": 0.07}
-    )
+def lettered_grid(scenes: Sequence[Scene], columns: int = 3) -> Figure:
+    """Scenes of `change` in a grid, lettered from (a), with one key for all of them."""
+    pictures = [
+        (f"({letter}) {literal(caption)}", draw)
+        for letter, (caption, draw) in zip(ascii_lowercase, scenes)
+    ]
+    figure, keys = draw_grid(pictures, columns, height=1.3, gridspec_kw={"hspace": 0.07})
     entries: dict[str, Symbol] = {}
-    for ax, scene, letter in zip(axes.flat, scenes, ascii_lowercase):
-        own: Mapping[str, Symbol] = scene.draw(ax)
-        entries = {**own, **entries} if len(own) > len(entries) else {**entries, **own}
-        ax.set_title(f"({letter}) {plots.literal(scene.caption)}")
-    for ax in axes.flat[len(scenes) :]:
-        ax.remove()
-    plots.key(figure, entries)
+    for own in keys:  # the longer key decides the order
+        entries = own | entries if len(own) > len(entries) else entries | own
+    key(figure, entries)
     return figure
+
+
+board = lettered_grid  # its name in release 0.1.0
 
 
 class Stage:
@@ -113,7 +126,9 @@ class Stage:
     """
 
     def __init__(self, top: TOP, routes: Routes | None = None, labels: bool | None = None) -> None:
-        self.top, self.network, self.labels = top, Network.of(top), labels
+        self.top = top
+        self.network = Network.of(top)
+        self.labels = labels
         self.graph = new_graph(self.network, top.limit)
         self.plan = new_plan(self.network, top.vehicles, routes)
         self.scenes: list[Scene] = []
@@ -132,20 +147,31 @@ class Stage:
         self, kind: str, words: str, named: list[int], ringed: Sequence[int] = (), **options: Any
     ) -> None:
         """The names of the points `named` fill the gaps in `words`, and are written on the map."""
-        before, self._shown = self._shown, self.routes
-        caption, ringed = words % tuple(map(self.top.label, named)), ringed or named
-        options |= {"named": named, "labels": self.labels}
-        scene = change(self.top, before, self._shown, caption, ringed, **options)
+        caption = words % tuple(map(self.top.label, named))
+        scene = change(
+            self.top,
+            self._shown,
+            self.routes,
+            caption,
+            ringed or named,
+            named=named,
+            labels=self.labels,
+            **options,
+        )
         self.scenes.append(scene._replace(kind=kind))
+        self._shown = self.routes
 
     def construct(self, alpha: float, seed: int) -> None:
         """Algorithm 3, a scene for each pick, with the restricted list ringed."""
-        room, rng, growing = new_candidates(self.network.n), random_state(seed), True
+        room = new_candidates(self.network.n)
+        rng = random_state(seed)
+        growing = True
         while growing:
             growing = False
             for r in range(self.top.vehicles):
                 if size := extend(self.graph, self.plan, r, float(alpha), RANK, room, rng):
-                    growing, picked = True, self.network.to_points([routes_of(self.plan)[r][-2]])
+                    growing = True
+                    picked = self.network.to_points([routes_of(self.plan)[r][-2]])
                     listed = self.network.to_points(room.nodes[:size].tolist())
                     words = f"Route {r} draws %s from a list of {size}"
                     self._shoot("pick", words, picked, listed, rings="on the restricted list")
@@ -163,9 +189,10 @@ class Stage:
                 ("add", "Add %s", add_operator),
                 ("overwrite", "Overwrite %s with %s", overwrite_operator),
             ):
-                before = set().union(*self.routes)
+                before = points_of(self.routes)
                 if move(self.graph, self.plan):
-                    rising, after = True, set().union(*self.routes)
+                    rising = True
+                    after = points_of(self.routes)
                     self._shoot(kind, words, [*(before - after), *(after - before)])
 
     def relink(self, guide: "Stage") -> None:
@@ -174,16 +201,17 @@ class Stage:
 
     def _relink(self, guide: "Stage") -> Iterator[int]:
         """Take a scene for each position, and after each yield the guide's point there."""
-        for r, (own, other) in enumerate(zip(self.plan.sizes, guide.plan.sizes)):
-            for i in range(1, min(own, other) - 1):
-                (previous, old, following), new = self.routes[r][i - 1 : i + 2], guide.routes[r][i]
-                where, used = f"Relink route {r}, position {i}", new in set().union(*self.routes)
+        for r, sizes in enumerate(zip(self.plan.sizes, guide.plan.sizes)):
+            for i in range(1, min(sizes) - 1):
+                previous, old, following = self.routes[r][i - 1 : i + 2]
+                new = guide.routes[r][i]
+                where = f"Relink route {r}, position {i}"
                 stays = f"{where}: %s stays, since the guide's %s"
                 if relink_step(self.graph, self.plan, guide.plan, r, i):
                     self._shoot("copied", f"{where}: %s gives way to the guide's %s", [old, new])
                 elif old == new:
                     self._shoot("visited", f"{where}: both plans have %s", [old])
-                elif used:
+                elif new in points_of(self.routes):
                     self._shoot("visited", f"{stays} is already visited", [old, new])
                 else:
                     detour = [previous, new, following]
@@ -196,7 +224,8 @@ def walk(top: TOP, walker: Routes, guide: Routes) -> list[Scene]:
 
     Routes are given as for a `Stage`. The first scene has the kind "start".
     """
-    stage, target = Stage(top, walker), Stage(top, guide)
+    stage = Stage(top, walker)
+    target = Stage(top, guide)
     stage.shoot("The walker, before its first step", kind="start")
     wanted: list[list[int]] = [[]]
     scores = [_score(top, stage.routes)]
@@ -207,20 +236,19 @@ def walk(top: TOP, walker: Routes, guide: Routes) -> list[Scene]:
     def draw_walker(scene: Scene, ax: Axes) -> None:
         entries = scene.draw(ax)
         if not ax.get_legend():
-            plots.key(ax.figure, entries)  # type: ignore[arg-type]
+            key(ax.figure, entries)
 
     def draw_guide(step: int, ax: Axes) -> None:
-        if (grid := ax.get_gridspec()) and grid.nrows == 2:  # the chart below needs less room
-            grid.set_height_ratios([2, 1])
-        plots.plot_routes(top, target.routes, ax, scores=False)
-        plots.highlight(top, wanted[step], ax).set_title("The guide", size="small")
+        _enlarge_upper_chart(ax)
+        plot_routes(top, target.routes, ax, scores=False)
+        highlight(top, wanted[step], ax).set_title("The guide", size="small")
 
     def draw_scores(step: int, ax: Axes) -> None:
         goal = _score(top, target.routes)
         ax.plot(scores, alpha=0)  # so that every step has the same axes
         ax.plot(scores[: step + 1], "ko-", ms=3)
         ax.axhline(goal, color="0.5", ls="--", lw=1)
-        plots.annotate_edge(ax, (0, goal), (len(scores) - 1, goal), "guide's score", color="0.4")
+        annotate_edge(ax, (0, goal), (len(scores) - 1, goal), "guide's score", color="0.4")
         ax.set(xlabel="step", ylabel="score")
         ax.locator_params(integer=True, nbins=4)
 
@@ -235,9 +263,10 @@ def walk(top: TOP, walker: Routes, guide: Routes) -> list[Scene]:
 
 def iteration(top: TOP, alpha: float = ALPHA, seed: int = 0) -> list[Scene]:
     """One whole iteration. The guide for relinking is the plan of the next seed."""
-    stage, guide = Stage(top), Stage(top)
+    stage = Stage(top)
+    guide = Stage(top)
     stage.shoot("Every vehicle goes straight to the end")
-    for each, own_seed in ((stage, seed), (guide, seed + 1)):
+    for own_seed, each in enumerate((stage, guide), seed):
         each.construct(alpha, own_seed)
         each.improve()
     guide.shoot("The guide for relinking: another plan, made in the same way")

@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
@@ -13,6 +12,16 @@ from matplotlib.patches import Wedge
 from toplib.core.problems import MTSP
 from toplib.core.validate import Array
 from toplib.plots import annotate, highlight, line_style, literal, plot_instance
+from toplib.plots._map_layout import MOST_LABELS, dot_area
+from toplib.plots._marks import (
+    Look,
+    arrow,
+    dots,
+    extent,
+    join,
+    line_width,
+    series_colour,
+)
 from toplib.plots.keys import Symbol
 
 Parts = Sequence[Sequence[int]]  # the customers of each salesman
@@ -36,22 +45,24 @@ def plot_parts(
     ringed. `labels` numbers the points, and `digits` writes the directions out. To show vectors
     that have turned before their sectors follow, give the round whose `sectors` are to be shaded.
     """
-    (vectors, parts), depot = state, mtsp.coords[mtsp.start]
+    vectors, parts = state
+    depot = mtsp.coords[mtsp.start]
     plot_instance(mtsp, ax, labels=labels).set_title("")
     ax.collections[0].remove()  # the plain dots
-    span = float(np.ptp(mtsp.coords, axis=0).max()) or 1.0
+    span = extent(mtsp.coords) or 1.0
     length = span * (0.37 if mtsp.n > 15 else 0.3)
-    area = 1.8 * mpl.rcParams["lines.markersize"] ** 2 * min(1, (60 / mtsp.n) ** 0.7)
+    area = 1.8 * dot_area(mtsp)
     for j, (low, high) in enumerate(sector_limits(mtsp, sectors or state)):
-        colour = line_style(j)["color"]
+        colour = series_colour(j)
         ax.add_artist(Wedge(tuple(depot), 9 * span, low, high, fc=colour, alpha=0.15, lw=0))
         if len(vectors) > 1:
-            border = np.array([depot, _towards(mtsp, low, 9 * span)]).T
+            border = zip(depot, _towards(mtsp, low, 9 * span))
             ax.add_artist(Line2D(*border, color="0.4", lw=0.5, alpha=0.45, zorder=1))
-        (x, y), marker = mtsp.coords[list(parts[j])].T, MARKERS[j % len(MARKERS)]
-        ax.scatter(x, y, s=area, color=colour, marker=marker, ec="w", lw=0.4, zorder=4)
-        degrees = _signed(round(vectors[j], digits or 0))
-        text = "" if digits is None else f"{degrees:.{digits}f}°".replace("-", "−")
+        marker = MARKERS[j % len(MARKERS)]
+        dots(
+            ax, mtsp.coords, parts[j], s=area, color=colour, marker=marker, ec="w", lw=0.4, zorder=4
+        )
+        text = "" if digits is None else _degrees(_signed(round(vectors[j], digits)), digits)
         plot_vector(mtsp, vectors[j], ax, j, text, length)
         if before:
             plot_vector(mtsp, before[0][j], ax, j, length=length, ghost=True)
@@ -63,15 +74,15 @@ def plot_parts(
 
 def partition_symbols(changes: bool = True) -> dict[str, Symbol]:
     """Entries for `plots.key` that explain `plot_parts`, with or without its ghosts and rings."""
-    width, arrow = mpl.rcParams["lines.linewidth"], {"color": line_style(0)["color"], "marker": ">"}
+    vector = {"color": series_colour(0), "marker": ">"}
     entries: dict[str, Symbol] = {
         "depot": "start",
-        "auxiliary vector": arrow | {"lw": 1.5 * width},
-        "its sector": Wedge((0, 0), 1, 0, 90, fc=line_style(0)["color"], alpha=0.15, lw=0),
+        "auxiliary vector": vector | {"lw": line_width(1.5)},
+        "its sector": Wedge((0, 0), 1, 0, 90, fc=series_colour(0), alpha=0.15, lw=0),
     }
     if changes:
-        entries |= {"where it was before": arrow | {"lw": 0.8 * width, "alpha": _PALE, "mew": 0}}
-        entries |= {"customer who moved": "ring"}
+        entries["where it was before"] = vector | {"lw": line_width(0.8), "alpha": _PALE, "mew": 0}
+        entries["customer who moved"] = "ring"
     return entries
 
 
@@ -86,14 +97,21 @@ def sector_limits(mtsp: MTSP, state: Round) -> list[tuple[float, float]]:
     angles = np.degrees(np.arctan2(dy, dx))
     offsets = [_signed(angles[list(part)] - vector) for vector, part in zip(vectors, parts)]
     order = np.argsort(np.mod(vectors, 360), kind="stable")
-    limits = np.column_stack([vectors, vectors]).astype(float)
+    lows = list(vectors)
+    highs = list(vectors)
     for this, following in zip(order, np.roll(order, -1)):
-        apart = vectors[following] % 360 - vectors[this] % 360 + 360 * (following == order[0])
-        last, first = max(offsets[this], default=0), apart + min(offsets[following], default=0)
-        border = apart / 2 if last - 1e-9 <= apart / 2 <= first + 1e-9 else (last + first) / 2
-        limits[this, 1] += border
-        limits[following, 0] -= apart - border
-    return [(low, high) for low, high in limits.tolist()]
+        # Measured from this vector: the following one, and the customers nearest to the gap.
+        apart = vectors[following] % 360 - vectors[this] % 360
+        if following == order[0]:
+            apart += 360
+        last = max(offsets[this], default=0)
+        first = apart + min(offsets[following], default=0)
+        border = apart / 2
+        if not last - 1e-9 <= border <= first + 1e-9:
+            border = (last + first) / 2
+        highs[this] += float(border)
+        lows[following] -= float(apart - border)
+    return list(zip(lows, highs))
 
 
 def plot_vector(
@@ -106,17 +124,18 @@ def plot_vector(
     ghost: bool = False,
 ) -> None:
     """Draw an arrow from the depot, with `text` at its tip. A `ghost` is thin and pale."""
-    span = np.ptp(mtsp.coords, axis=0).max()
-    tip, width = _towards(mtsp, degrees, length or 0.4 * span), mpl.rcParams["lines.linewidth"]
-    colour = line_style(series)["color"]
-    look: dict[str, Any] = {"arrowstyle": "-|>", "color": colour, "shrinkA": 0, "shrinkB": 0}
-    look |= {"lw": width * 0.8, "alpha": _PALE} if ghost else {"lw": width * 1.5}
-    depot, layer = mtsp.coords[mtsp.start], 2.4 if ghost else 2.5
-    ax.annotate("", tuple(tip), depot, arrowprops=look, zorder=layer).set_in_layout(False)
+    span = extent(mtsp.coords)
+    length = length or 0.4 * span
+    tip = _towards(mtsp, degrees, length)
+    colour = series_colour(series)
+    look: Look = {"lw": line_width(1.5), "zorder": 2.5}
+    if ghost:
+        look = {"lw": line_width(0.8), "zorder": 2.4, "alpha": _PALE}
+    _whole_arrow(ax, mtsp.coords[mtsp.start], tip, color=colour, **look)
     ax.update_datalim([tip - 0.04 * span, tip + 0.04 * span])
     ax.autoscale_view()
     if text:
-        beyond = _towards(mtsp, degrees, math.dist(depot, tip) + 0.015 * span)  # clear of the head
+        beyond = _towards(mtsp, degrees, length + 0.015 * span)  # clear of the head
         annotate(ax, beyond, text, color=colour, weight="bold")
 
 
@@ -124,26 +143,23 @@ def plot_angle(
     mtsp: MTSP, start: float, end: float, radius: float, ax: Axes, series: int = 6
 ) -> None:
     """Draw an arc around the depot from one direction to another, in degrees, with its size."""
-    colour = line_style(series)["color"]
+    colour = series_colour(series)
     arc = np.array([_towards(mtsp, step, radius) for step in np.linspace(start, end, 41)])
-    ax.plot(*arc.T, "-", color=colour, lw=0.7 * mpl.rcParams["lines.linewidth"])
-    look = {"arrowstyle": "->", "color": colour, "shrinkA": 0, "shrinkB": 0}
-    ax.annotate("", arc[-1], arc[-3], arrowprops=look).set_in_layout(False)
+    ax.plot(*arc.T, "-", color=colour, lw=line_width(0.7))
+    _whole_arrow(ax, arc[-3], arc[-1], arrowstyle="->", color=colour)
     place = arc[34 if abs(end - start) > 60 else 20]  # a long arc passes other rays on its way
-    annotate(ax, place, f"{end - start:.0f}°".replace("-", "−"), color=colour, weight="bold")
+    annotate(ax, place, _degrees(end - start, 0), color=colour, weight="bold")
 
 
 def plot_rays(mtsp: MTSP, customers: Sequence[int], ax: Axes, reference: bool = True) -> Axes:
     """Draw a numbered map with a ray to each of some customers, and the axis of 0°."""
     plot_instance(mtsp, ax, labels=True).set_title("")
-    depot = mtsp.coords[mtsp.start]
     for customer in customers:
-        ax.plot(*zip(depot, mtsp.coords[customer]), "-", color="0.45", lw=0.7, zorder=1)
-    ax.scatter(*mtsp.coords[list(customers)].T, color="0.25", lw=0, zorder=3)
+        join(ax, mtsp.coords, (mtsp.start, customer), ls="-", color="0.45", lw=0.7, zorder=1)
+    dots(ax, mtsp.coords, customers, color="0.25", lw=0, zorder=3)
     if reference:
-        ax.add_artist(
-            Line2D([depot[0], ax.get_xlim()[1]], [depot[1]] * 2, color="k", ls="--", lw=1)
-        )
+        x, y = mtsp.coords[mtsp.start]
+        ax.add_artist(Line2D([x, ax.get_xlim()[1]], [y, y], color="k", ls="--", lw=1))
     return ax
 
 
@@ -151,7 +167,7 @@ def plot_ray(mtsp: MTSP, angle: float, ax: Axes, series: int = 0, text: str = ""
     """Draw an arrow from the depot, in radians, nearly as far as the points go that way."""
     offsets = mtsp.coords - mtsp.coords[mtsp.start]
     reach = (offsets @ [math.cos(angle), math.sin(angle)]).max()
-    length = max(0.85 * reach, 0.15 * np.ptp(offsets, axis=0).max())
+    length = max(0.85 * reach, 0.15 * extent(offsets))
     plot_vector(mtsp, math.degrees(angle), ax, series, length=length)
     if text:
         ax.plot([], [], label=literal(text), **line_style(series))  # for a legend
@@ -165,7 +181,16 @@ def as_round(mtsp: MTSP, vectors: Sequence[float] | Array, labels: Array) -> Rou
 
 def plot_partition(mtsp: MTSP, vectors: Sequence[float] | Array, labels: Array, ax: Axes) -> None:
     """Draw one of the rounds that `partition.refinement` yields."""
-    plot_parts(mtsp, as_round(mtsp, vectors, labels), ax, labels=mtsp.n <= 35)
+    plot_parts(mtsp, as_round(mtsp, vectors, labels), ax, labels=mtsp.n <= MOST_LABELS)
+
+
+def _whole_arrow(ax: Axes, tail: Array, tip: Array, **look: Any) -> None:
+    """An arrow with no gap at either end, for which the layout makes no room."""
+    arrow(ax, tail, tip, shrinkA=0, shrinkB=0, **look).set_in_layout(False)
+
+
+def _degrees(angle: float, digits: int) -> str:
+    return f"{angle:.{digits}f}°".replace("-", "−")
 
 
 def _signed(degrees: Any) -> Any:

@@ -9,19 +9,24 @@ from numpy.typing import ArrayLike
 
 from toplib.core.problems import MTSP
 from toplib.core.validate import Array
-from toplib.plots import line_style
+from toplib.plots._marks import (
+    extent,
+    join,
+    series_colour,
+)
 
 MOST_NUMBERED = 8  # slabs; of more, only every few have their number
 
 
 def plot_band(mtsp: MTSP, corner: int, width: float, ax: Axes, series: int = 0) -> None:
     """Draw an auxiliary edge of the polygon method, and its band: all within `width` of it."""
-    colour, length = line_style(series)["color"], mtsp.distances[mtsp.start, corner]
-    ax.plot(*mtsp.coords[[mtsp.start, corner]].T, "-", color=colour, lw=0.9, zorder=1.5)
+    colour = series_colour(series)
+    join(ax, mtsp.coords, (mtsp.start, corner), ls="-", color=colour, lw=0.9, zorder=1.5)
     if width:
         turns = np.linspace(-math.pi / 2, math.pi / 2, 25)
-        end = width * np.column_stack([np.cos(turns), np.sin(turns)])
-        outline = _beside(mtsp, corner, np.vstack([end + np.array([length, 0]), -end]))
+        half_circle = width * np.c_[np.cos(turns), np.sin(turns)]
+        tip = (mtsp.distances[mtsp.start, corner], 0)
+        outline = _beside(mtsp, corner, [*(tip + half_circle), *-half_circle])
         ax.fill(*outline.T, color=colour, alpha=0.14, lw=0)
 
 
@@ -33,12 +38,14 @@ def plot_slabs(
     Their numbers stand in boxes, at the distance `side` to the left of the edge.
     """
     plot_band(mtsp, corner, 0, ax, series)
-    colour, far = line_style(series)["color"], 3 * np.ptp(mtsp.coords, axis=0).max()
+    colour = series_colour(series)
+    far = 3 * extent(mtsp.coords)
     box = {"boxstyle": "square,pad=0.15", "fc": "w", "ec": colour, "lw": 0.6}
     for slab in slabs:
-        near, beyond = slab * depth, (slab + 1) * depth
+        near = slab * depth
+        beyond = (slab + 1) * depth
         outline = _beside(mtsp, corner, [(near, -far), (beyond, -far), (beyond, far), (near, far)])
-        ax.add_artist(Polygon(outline, color=colour, alpha=(0.2, 0.07)[slab % 2], lw=0))
+        ax.add_artist(Polygon(outline, color=colour, alpha=0.07 if slab % 2 else 0.2, lw=0))
         if slab % math.ceil(len(slabs) / MOST_NUMBERED) == 0:
             x, y = _beside(mtsp, corner, (near + depth / 2, side))
             words = str(slab).replace("-", "−")
@@ -48,5 +55,5 @@ def plot_slabs(
 def _beside(mtsp: MTSP, corner: int, places: ArrayLike) -> Array:
     """The coordinates of places that are measured along an auxiliary edge, and to its left."""
     depot, tip = mtsp.coords[[mtsp.start, corner]]
-    x, y = (tip - depot) / (np.hypot(*(tip - depot)) or 1)
-    return depot + np.asarray(places) @ np.array([[x, y], [-y, x]])
+    x, y = (tip - depot) / (math.dist(depot, tip) or 1)
+    return depot + np.matmul(places, [[x, y], [-y, x]])

@@ -1,9 +1,8 @@
 """Ruins and repairs, one stage at a time."""
 
-import itertools
 import math
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from types import FrameType
 from typing import Any, NamedTuple
@@ -14,7 +13,8 @@ from matplotlib.patches import Circle, Patch
 
 from toplib.core.problems import TOP, Problem
 from toplib.core.validate import Routes
-from toplib.plots import key, line_style, plot_change, plot_routes
+from toplib.plots import key, plot_change, plot_routes
+from toplib.plots._marks import Look, extent, marker_size, points_of, series_colour
 from toplib.plots.keys import Symbol, symbols
 from toplib.plots.maps import positions
 from toplib.runtime.rng import uniform
@@ -39,33 +39,33 @@ def plot_iteration(
     `area` lists the customers that the ruin covers, its centre first. Keywords go to `plot_routes`.
     """
     before, ruined, repaired = stages
-    had, left, has = (set(itertools.chain(*routes)) for routes in stages)
+    had, left, has = map(points_of, stages)
     plot_routes(instance, before, axes[0], **options)
-    plot_change(instance, before, ruined, axes[1], sorted(had - left), **options)
-    plot_change(instance, ruined, repaired, axes[2], sorted(has - left), **options)
+    # With a second, empty route the new edges of a lone one keep its colour, as in a fleet.
+    plot_change(instance, before, [*ruined, []], axes[1], sorted(had - left), **options)
+    plot_change(instance, ruined, [*repaired, []], axes[2], sorted(has - left), **options)
     xy = positions(instance)
-    reach = np.hypot(*(xy - xy[area[0]]).T)
-    last, spared = reach[list(area)].max(), reach[np.setdiff1d(instance.customers, area)]
-    radius = min(last + 0.02 * np.ptp(xy, axis=0).max(), (last + spared.min(initial=np.inf)) / 2)
-    shade: dict[str, Any] = {"color": line_style(4)["color"], "alpha": 0.16, "lw": 0}
+    centre = xy[area[0]]
+    reach = np.hypot(*(xy - centre).T)
+    farthest_in = reach[list(area)].max()
+    nearest_out = reach[np.setdiff1d(instance.customers, area)].min(initial=np.inf)
+    radius = min(farthest_in + 0.02 * extent(xy), (farthest_in + nearest_out) / 2)
+    shade: Look = {"color": series_colour(4), "alpha": 0.16, "lw": 0}
     cross = _mark_centre(instance, area[0], axes[0])
     for ax in axes:
-        ax.add_artist(Circle(tuple(xy[area[0]]), radius, zorder=0, **shade))
-        ax.update_datalim([xy[area[0]] - 1.05 * radius, xy[area[0]] + 1.05 * radius])
+        ax.add_artist(Circle(centre, radius, zorder=0, **shade))
+        ax.update_datalim([centre - 1.05 * radius, centre + 1.05 * radius])
         ax.autoscale_view()
-        for line in ax.lines if len(before) == 1 else ():  # as with several routes
-            if line.get_color() == symbols()["new"]["color"]:
-                line.set_color(line_style(0)["color"])
     return {"centre": cross, "ruined area": Patch(**shade)} | _change_symbols()
 
 
 def _change_symbols() -> dict[str, Symbol]:
-    new = symbols()["new"] | {"color": line_style(0)["color"]}
+    new = symbols()["new"] | {"color": series_colour(0)}
     return {"removed or inserted": "ring", "removed edge (pale)": "ghost", "new edge (thick)": new}
 
 
 def _mark_centre(instance: Problem, centre: int, ax: Axes) -> Symbol:
-    look: dict[str, Any] = {"ls": "", "marker": "+", "color": "k", "ms": symbols()["ring"]["ms"]}
+    look: Look = {"ls": "", "marker": "+", "color": "k", "ms": marker_size(2.6)}
     ax.plot(*positions(instance)[centre], zorder=5, **look)
     return look
 
@@ -81,6 +81,11 @@ class Iteration(NamedTuple):
     temperature: float
     accepted: bool
 
+    @property
+    def kept(self) -> Routes:
+        """The routes with which the next iteration begins."""
+        return self.repaired if self.accepted else self.before
+
 
 def record(
     run: Callable[[], Any],
@@ -94,10 +99,12 @@ def record(
     are watched as a profiler would watch them, so they need no change.
     """
     steps = [ruin.__code__, repair.__code__, accept.__code__]
+    # For each step, the arguments and the result of each call.
     calls: list[list[tuple[list[Any], Any]]] = [[], [], []]
 
     def note(frame: FrameType, event: str, value: Any) -> None:
-        if event == "return" and (code := frame.f_code) in steps:
+        code = frame.f_code
+        if event == "return" and code in steps:
             given = [frame.f_locals[name] for name in code.co_varnames[: code.co_argcount]]
             calls[steps.index(code)].append((given, value))
 
@@ -122,19 +129,18 @@ def replay(top: TOP, iterations: Sequence[Iteration], first: int, count: int = 5
     """
     if not 1 <= first <= len(iterations):
         raise ValueError(f"first must be between 1 and {len(iterations)}, not {first}")
-    scores = [_score(top, it.repaired if it.accepted else it.before) for it in iterations]
+    scores = [_score(top, it.kept) for it in iterations]
     scenes = []
     for number, it in enumerate(iterations[first - 1 : first - 1 + count], first):
-        had, left, has = (set(itertools.chain(*r)) for r in (it.before, it.ruined, it.repaired))
-        was, bare, full = (f"{_score(top, r):g}" for r in (it.before, it.ruined, it.repaired))
-        out, back = len(had - left), len(has - left)
+        routes = (it.before, it.ruined, it.repaired)
+        had, left, has = map(points_of, routes)
+        was, bare, full = (f"the score is {_score(top, each):g}" for each in routes)
         kind, verdict = _verdict(it)
-        kept = it.repaired if it.accepted else it.before
-        stages = {
-            "centre": (f"the score is {was}. Pick a centre", it.before, it.before),
-            "ruin": (f"ruin removes {out}, and the score is {bare}", it.before, it.ruined),
-            "repair": (f"repair inserts {back}, and the score is {full}", it.ruined, it.repaired),
-            kind: (verdict, kept, kept),
+        stages = {  # each kind's words, and the routes before and after it
+            "centre": (f"{was}. Pick a centre", it.before, it.before),
+            "ruin": (f"ruin removes {len(had - left)}, and {bare}", it.before, it.ruined),
+            "repair": (f"repair inserts {len(has - left)}, and {full}", it.ruined, it.repaired),
+            kind: (verdict, it.kept, it.kept),
         }
         for stage, (words, old, new) in stages.items():
             draw = partial(_draw_stage, top, old, new, it.centre)
@@ -144,7 +150,7 @@ def replay(top: TOP, iterations: Sequence[Iteration], first: int, count: int = 5
 
 
 def _score(top: TOP, routes: Routes) -> float:
-    return float(sum(top.scores[route[1:-1]].sum() for route in routes))
+    return sum(top.scores[route[1:-1]].sum() for route in routes)
 
 
 def _verdict(it: Iteration) -> tuple[str, str]:
@@ -158,16 +164,17 @@ def _verdict(it: Iteration) -> tuple[str, str]:
 
 
 def _draw_stage(top: TOP, old: Routes, new: Routes, centre: int, ax: Axes) -> None:
-    changed = set(itertools.chain(*old)) ^ set(itertools.chain(*new))
+    changed = points_of(old) ^ points_of(new)
     plot_change(top, old, new, ax, sorted(changed), labels=False)
-    key(ax.figure.figure, {"centre": _mark_centre(top, centre, ax)} | _change_symbols())
+    key(ax.figure, {"centre": _mark_centre(top, centre, ax)} | _change_symbols())
 
 
 def _draw_scores(scores: Sequence[float], done: int, ax: Axes) -> None:
-    numbers, colour = range(1, len(scores) + 1), line_style(0)["color"]
-    ax.plot(numbers, scores, color="0.8", ls="-")
-    ax.plot(numbers[:done], scores[:done], color=colour, ls="-")
-    ax.plot(numbers[:done][-1:], scores[:done][-1:], "o", color=colour)
+    run = np.array(list(enumerate(scores, start=1)))
+    past = run[:done]
+    ax.plot(*run.T, color="0.8", ls="-")
+    ax.plot(*past.T, color=series_colour(0), ls="-")
+    ax.plot(*past[-1:].T, "o", color=series_colour(0))
     ax.set(xlabel="iteration", ylabel="score", title="The whole run")
 
 
@@ -181,31 +188,38 @@ def ruin_and_repair(
     chain, _ = search.new_chain(0, founder=True)
     chain.prices.per_excess *= 20  # so short a warm-up leaves no time for the fine to settle
     chain.cool(Run(iterations=warm_up), chain.tuning.warm, -math.inf, by_clock=False)
-    trial, kept, prices, work = chain.trial, chain.kept, chain.prices, chain.work
-    step, scenes = (chain.space, trial, prices, chain.tuning), []
-    shown: list[Routes] = []  # the routes of this iteration's scenes
+    trial = chain.trial
+    prices = chain.prices
+    work = chain.work
+    step = (chain.space, trial, prices, chain.tuning)
+    scenes = []
 
-    def shoot(caption: str, ringed: set[int]) -> None:
-        shown.append([search.to_points(route) for route in chain.present()])
-        points = search.network.to_points(site + 1 for site in sorted(ringed))
-        draw = partial(plot_change, instance, shown[-2:][0], shown[-1], ringed=points, labels=False)
+    def shoot(caption: str, sites: Iterable[int], earlier: Routes | None = None) -> Routes:
+        """Add a scene of the present routes, with some sites ringed, and give those routes."""
+        routes = list(map(search.to_points, chain.present()))
+        ringed = search.network.to_points(site + 1 for site in sorted(sites))
+        draw = partial(
+            plot_change, instance, earlier or routes, routes, ringed=ringed, labels=False
+        )
         scenes.append(Scene(caption, draw))
+        return routes
 
     for _ in range(iterations):
-        shown.clear()
-        before, centre = cost(prices, kept), np.uint32(pick_centre(trial, work.rng))
-        shoot(f"Pick a centre (ringed); the cost is {before:.0f}", {int(centre)})
+        before = cost(prices, chain.kept)
+        centre = np.uint32(pick_centre(trial, work.rng))
+        whole = shoot(f"Pick a centre (ringed); the cost is {before:.0f}", [int(centre)])
         size = ruin(*step, centre, work)
-        shoot(f"Ruin: remove {size} (ringed)", set(work.queue[:size].tolist()))
-        left = set(itertools.chain(*chain.present()))
+        ruined = shoot(f"Ruin: remove {size} (ringed)", work.queue[:size].tolist(), whole)
+        left = points_of(chain.present())
         recreate(*step, centre, size, work)
-        change, inserted = (
-            cost(prices, trial) - before,
-            set(itertools.chain(*chain.present())) - left,
-        )
+        change = cost(prices, trial) - before
+        inserted = points_of(chain.present()) - left
         accepted = change < -prices.temperature * math.log(1 - uniform(work.rng))
         verdict = "accept" if accepted else "undo"
         words = f"Repair: insert {len(inserted)} (ringed); cost {change:+.0f}, so {verdict}"
-        shoot(words, inserted)
-        settle(trial, *((trial, kept) if accepted else (kept, trial)))
+        shoot(words, inserted, ruined)
+        if accepted:
+            settle(trial, trial, chain.kept)
+        else:
+            settle(trial, chain.kept, trial)
     return scenes

@@ -7,11 +7,10 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from toplib.core.validate import suggestion
 from toplib.datasets import chao
-from toplib.datasets.download import TIMEOUT_SECONDS as TIMEOUT_SECONDS
 from toplib.datasets.download import DownloadError, download
 from toplib.formats.text import write_atomically
 
@@ -19,7 +18,21 @@ TABLES = Path(__file__).parent / "tables"
 
 
 class MissingData(ValueError):
-    """A benchmark file that is neither on this machine nor to be had from the network."""
+    """A benchmark file that is neither on this machine nor to be had from the network.
+
+    `toplib.load` and `toplib.datasets.fetch` raise it. The message says why, where to get the file
+    and where to put it. It is a `ValueError`.
+
+    Example:
+        >>> from toplib import datasets
+        >>> def load_or_town(name):
+        ...     try:
+        ...         return datasets.load(name)
+        ...     except datasets.MissingData:
+        ...         return datasets.load("old_town")
+        >>> load_or_town("p5.2.e").name
+        'p5.2.e'
+    """
 
 
 class Source(NamedTuple):
@@ -70,10 +83,12 @@ def find(source: Source) -> Path | None:
 
 def derive(source: Source) -> bytes | None:
     """A Chao file, byte for byte, if another file of its set is on this machine."""
-    if (name := Path(source.file).stem) in chao.FLEETS:
+    name = Path(source.file).stem
+    if name in chao.FLEETS:
         for folder in filter(os.path.isdir, _folders(source)):
             for sibling in folder.glob(f"{name[:2]}.*.txt"):
-                if _is_pinned(content := chao.rewritten(_content(sibling), name), source):
+                content = chao.rewritten(_content(sibling), name)
+                if _is_pinned(content, source):
                     return content
     return None
 
@@ -82,13 +97,15 @@ def locate(source: Source) -> Path:
     """A file's place on this machine, after deriving or downloading it if need be."""
     if path := find(source):
         return path
-    path, content = cache_folder() / source.dataset / source.file, derive(source)
+    path = cache_folder() / source.dataset / source.file
+    content = derive(source)
     try:
         if not content and offline():
             raise DownloadError("TOPLIB_OFFLINE is set")
-        for folder in reversed([folder for folder in path.parents if not folder.exists()]):
-            folder.mkdir(exist_ok=True)
-            _share(folder)
+        for folder in reversed(path.parents):
+            if not folder.exists():
+                folder.mkdir(exist_ok=True)
+                _share(folder)
         if content:
             write_atomically(path, content)
         else:
@@ -109,25 +126,49 @@ def locate(source: Source) -> Path:
     return path
 
 
-def fetch(names: Iterable[str], progress: Callable[[], Any] = lambda: None) -> list[Path]:
-    """Make sure that these instances' files are on this machine. The first failure ends it.
+def fetch(names: Iterable[str], progress: Callable[[], object] | None = None) -> list[Path]:
+    """Make sure that these instances' files are on this machine, downloading those that are not.
 
-    Requests go out one at a time, and one serves a whole set of Chao's.
+    Files go to the cache: `TOPLIB_CACHE`, or the user's cache folder. Requests go out one at a
+    time, and one serves a whole set of Chao's. If a host refuses, as with HTTP 429 or 403, it is
+    not asked again until its `Retry-After` has passed, or a minute if it gives none.
+
+    Args:
+        names: Benchmark instances, such as `["p4.2.k", "berlin52"]`.
+        progress: A function to call, with no arguments, after each file (default `None`).
+
+    Returns:
+        The path of each file.
+
+    Raises:
+        ValueError: For a name that is no benchmark's. Nothing is then downloaded.
+        MissingData: At the first file that cannot be had. Those that arrived are kept.
+
+    Example:
+        >>> from toplib import datasets
+        >>> wanted = ["p5.2.e", "p6.2.f"]  # built in, so there is nothing to get
+        >>> datasets.fetch(name for name in wanted if not datasets.available(name))
+        []
     """
-    names, paths = list(names), []
+    sources = []
     for name in names:
         if name not in catalogue():
             raise ValueError(f"there is no benchmark {name!r}.{suggestion(name, catalogue())}")
-    for name in names:
-        paths.append(locate(catalogue()[name]))
-        progress()
+        sources.append(catalogue()[name])
+    paths = []
+    for source in sources:
+        paths.append(locate(source))
+        if progress is not None:
+            progress()
     return paths
 
 
 def _folders(source: Source) -> list[Path]:
     """The dataset's folder under TOPLIB_DATA, if that is set, and then in the cache."""
-    own = [Path(folder).expanduser()] if (folder := os.environ.get("TOPLIB_DATA")) else []
-    return [root / source.dataset for root in (*own, cache_folder())]
+    folders = [cache_folder() / source.dataset]
+    if own := os.environ.get("TOPLIB_DATA"):
+        folders.insert(0, Path(own).expanduser() / source.dataset)
+    return folders
 
 
 def _content(path: Path) -> bytes:
@@ -145,6 +186,7 @@ def _share(*paths: Path) -> None:
     """Let everybody read these, if they are ours to change."""
     for path in paths:
         with suppress(OSError):
-            mode, readable = path.stat().st_mode, 0o555 if path.is_dir() else 0o444
+            mode = path.stat().st_mode
+            readable = 0o555 if path.is_dir() else 0o444
             if mode & readable != readable:
                 path.chmod(mode | readable)

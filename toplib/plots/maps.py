@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from toplib.core import metrics
 from toplib.core.checker import route_length
 from toplib.core.problems import TOP, Problem
 from toplib.core.result import Result
@@ -61,7 +62,7 @@ def plot_instance(
     """
     xy = positions(instance)
     customers = instance.customers
-    on_globe = instance.coords is not None and instance.metric in ("great_circle", "geo")
+    on_globe = metrics._on_globe(instance)
     middle = (xy[:, 1].min() + xy[:, 1].max()) / 2
     aspect = 1 / max(np.cos(np.radians(middle)), 0.05) if on_globe else 1.0
     named, scored = lettering(instance, ax, labels, scores)

@@ -12,7 +12,7 @@ from toplib.runtime.run import Run
 from toplib.search.annealing import Work, anneal, keep_if_best
 from toplib.search.pool import Notes, new_notes
 from toplib.search.recreate import refill
-from toplib.search.settings import Prices, Tuning, as_record
+from toplib.search.settings import ChainPrices, Tuning, as_record
 from toplib.search.space import Space
 from toplib.search.state import UNVISITED, as_routes, load, new_state, settle, unload
 
@@ -74,7 +74,7 @@ class Chain:
         settle(self.trial, self.trial, self.kept)
         self.reprice(first=True)
 
-    def _first_prices(self) -> Prices:
+    def _first_prices(self) -> ChainPrices:
         instance = self.instance
         if isinstance(instance, TOP):
             unit = float(np.delete(self.prizes, self.held).sum() / self.customers)
@@ -82,11 +82,11 @@ class Chain:
             # With service times the checker adds in another order, and may find a hair less.
             limit = instance.limit * (1 + 1e-15 * (instance.service_times is not None))
             if instance.windows is not None:  # Tmax is the end's window, and 2-opt would not help
-                return Prices(True, symmetric=False, unit=unit)
-            return Prices(True, symmetric=instance.symmetric, limit=limit, unit=unit)
+                return ChainPrices(True, symmetric=False, unit=unit)
+            return ChainPrices(True, symmetric=instance.symmetric, limit=limit, unit=unit)
         least, most = instance.stop_range
         minmax = instance.objective == "minmax"
-        return Prices(False, minmax, instance.symmetric, instance.may_idle, least, most)
+        return ChainPrices(False, minmax, instance.symmetric, instance.may_idle, least, most)
 
     def reprice(self, first: bool = False) -> None:
         """Fit the prices to the present solution."""

@@ -80,8 +80,8 @@ class Pool:
         """The best of some teams, passing over those with the customers of an earlier solution."""
         teams, scores = np.zeros((tries, vehicles), int), np.zeros(tries, int)
         gains, visitors = np.zeros(len(self.routes), np.int32), np.zeros(len(self.prizes), int)
-        table = Table(np.ascontiguousarray(self._visits), self.prizes, gains, visitors)
-        build_teams(table, teams, scores, random_state(int(rng.integers(2**31))))
+        draft = TeamDraft(np.ascontiguousarray(self._visits), self.prizes, gains, visitors)
+        build_teams(draft, teams, scores, random_state(int(rng.integers(2**31))))
         old = self._tried | {frozenset(itertools.chain(*routes)) for routes in known}
         for team in teams[np.argsort(-scores, kind="stable")]:
             visited = frozenset(np.concatenate([self.routes[r] for r in team]).tolist())
@@ -95,7 +95,7 @@ class Pool:
         return routes
 
 
-class Table(NamedTuple):
+class TeamDraft(NamedTuple):
     """The pool and a team in the making, as the kernels see them."""
 
     visits: Array  # by site and route
@@ -105,14 +105,14 @@ class Table(NamedTuple):
 
 
 @long_kernel
-def enrol(table: Table, route: int, sign: Any) -> None:
+def enrol(draft: TeamDraft, route: int, sign: Any) -> None:
     """Put a route on the team, or with `sign` -1 take it off, and keep the gains true."""
-    gains = table.gains
-    for site in range(len(table.visits)):
-        if table.visits[site, route]:
-            table.visitors[site] += sign
-            if table.visitors[site] == (sign > 0):  # its first visitor came, or its last one left
-                change, row = np.int32(sign * table.prizes[site]), table.visits[site]
+    gains = draft.gains
+    for site in range(len(draft.visits)):
+        if draft.visits[site, route]:
+            draft.visitors[site] += sign
+            if draft.visitors[site] == (sign > 0):  # its first visitor came, or its last one left
+                change, row = np.int32(sign * draft.prizes[site]), draft.visits[site]
                 for r in range(len(gains)):
                     gains[r] -= change if row[r] else np.int32(0)
 
@@ -130,25 +130,25 @@ def greatest(gains: Array, rng: Array) -> int:
 
 
 @long_kernel
-def build_teams(table: Table, teams: Array, scores: Array, rng: Array) -> None:
+def build_teams(draft: TeamDraft, teams: Array, scores: Array, rng: Array) -> None:
     """Build each team greedily around a random route, then replace routes while that pays."""
-    m, gains, on, off = teams.shape[1], table.gains, np.int64(1), np.int64(-1)
-    for site in range(len(table.visits)):
+    m, gains, on, off = teams.shape[1], draft.gains, np.int64(1), np.int64(-1)
+    for site in range(len(draft.visits)):
         for r in range(len(gains)):
-            gains[r] += table.prizes[site] * table.visits[site, r]
+            gains[r] += draft.prizes[site] * draft.visits[site, r]
     for t in range(len(teams)):
         team, unchanged = teams[t], 0
         for k in range(m):
             team[k] = greatest(gains, rng) if k else below(rng, len(gains))
-            enrol(table, team[k], on)
+            enrol(draft, team[k], on)
         for turn in range(3 * m):
-            enrol(table, team[turn % m], off)
+            enrol(draft, team[turn % m], off)
             route = greatest(gains, rng)
             unchanged = unchanged + 1 if gains[route] == gains[team[turn % m]] else 0
             team[turn % m] = route
-            enrol(table, route, on)
+            enrol(draft, route, on)
             if unchanged >= m - 1:
                 break
         for route in team:
-            enrol(table, route, off)
+            enrol(draft, route, off)
             scores[t] += gains[route]

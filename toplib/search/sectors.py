@@ -13,7 +13,7 @@ from toplib.core.validate import Array, Routes
 from toplib.runtime.compiler import long_kernel
 from toplib.runtime.rng import random_state
 from toplib.search.recreate import refill
-from toplib.search.settings import Prices, Tuning, as_record
+from toplib.search.settings import ChainPrices, Tuning, as_record
 from toplib.search.space import Space
 from toplib.search.state import State, customers, load, new_state, remove
 
@@ -42,7 +42,7 @@ def balanced_sectors(
     alone = new_state(space._replace(sites=space.sites[: len(order) + 2]), 1)
     load(space, alone, order, np.zeros(1, int))
     rules = as_record(tuning._replace(ends=0, blink=0)), random_state(0)
-    prices = as_record(Prices())
+    prices = as_record(ChainPrices())
     for _ in range(ROUNDS):
         shares = (np.cumsum(burdens) - burdens / 2) / (burdens.sum() or 1)
         cuts = np.searchsorted(shares, np.arange(1, vehicles) / vehicles)

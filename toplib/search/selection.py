@@ -14,7 +14,7 @@ from toplib.core.validate import Array, Routes
 from toplib.runtime.compiler import long_kernel
 from toplib.runtime.rng import random_state
 from toplib.search.recreate import refill
-from toplib.search.settings import Prices, Tuning, as_record
+from toplib.search.settings import ChainPrices, Tuning, as_record
 from toplib.search.space import Space, time
 from toplib.search.state import as_routes, load, new_state, unload
 
@@ -41,7 +41,7 @@ def reselected(
     order[: sizes.sum()] = list(itertools.chain(*routes))
     load(space, state, order, sizes)
     everyone, quick = rng.permutation(c).astype(np.uint32), tuning._replace(ends=0, blink=0)
-    refill(space, state, as_record(Prices()), everyone, 1.0, as_record(quick), random_state(0))
+    refill(space, state, as_record(ChainPrices()), everyone, 1.0, as_record(quick), random_state(0))
     unload(space, state, order, sizes)
     skips = MOST_SKIPS * int(rng.random() < 0.5)
     return [

@@ -107,7 +107,7 @@ TUNINGS = {
 }
 
 
-class Prices(NamedTuple):
+class ChainPrices(NamedTuple):
     """What `route_cost` charges, and the little else that changes as a chain runs."""
 
     optional: bool = False  # whether customers may be left out
@@ -124,6 +124,9 @@ class Prices(NamedTuple):
     unit: float = 1.0  # of temperature
     temperature: float = 0.0
     best: float = np.inf  # the chain's best true objective, minimised
+
+
+Prices = ChainPrices  # its name in release 0.1.0
 
 
 def tuning_for(instance: Problem, changes: Mapping[str, float] | None = None) -> Tuning:
@@ -149,7 +152,7 @@ def _kind(instance: Problem) -> str:
     return "long" if len(instance.customers) > LONG * max(instance.vehicles, 2) else "top"
 
 
-def as_record(values: Tuning | Prices) -> Any:
+def as_record(values: Tuning | ChainPrices) -> Any:
     """A NumPy record with the same fields, which kernels can read and change."""
     fields = np.dtype(list(type(values).__annotations__.items()), align=True)
     return np.array([tuple(values)], fields).view(np.recarray)[0]

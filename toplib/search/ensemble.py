@@ -1,10 +1,8 @@
 """What the chains of one run share, where each starts, and what is kept of their results."""
 
 import copy
-import itertools
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
@@ -15,6 +13,7 @@ from toplib.core.validate import Array, Routes
 from toplib.runtime.features import MATRIX_POINTS
 from toplib.runtime.run import Run
 from toplib.search import pool, selection
+from toplib.search._lists import sites_on, to_sites
 from toplib.search.chain import Chain, Solution
 from toplib.search.population import crossover, cut_short, scattered_start, split_tour, survivors
 from toplib.search.sectors import balanced_sectors, has_sectors
@@ -22,8 +21,10 @@ from toplib.search.settings import Tuning
 from toplib.search.space import needs_matrix, networks_of, new_space, site_hours
 from toplib.search.stages import stage_scores
 
-MOST_POINTS, MOST_VEHICLES = 50_000, 1000
+MOST_POINTS = 50_000
+MOST_VEHICLES = 1000
 ROUND = 4  # chains that start from the same population, and so can run at once
+NOTHING = Solution(math.inf, [])  # nothing feasible was found
 
 
 class Search:
@@ -31,39 +32,46 @@ class Search:
 
     def __init__(self, instance: Problem, seed: int, tuning: Tuning) -> None:
         _require_size(instance)
-        self.instance, self.seed, self.tuning = instance, seed, tuning
-        is_top, unlike = isinstance(instance, TOP), len(instance.starts) > 1
+        self.instance = instance
+        self.seed = seed
+        self.tuning = tuning
+        self.is_top = isinstance(instance, TOP)
+        self.several_starts = len(instance.starts) > 1
         if isinstance(instance, TOP):
             network = Network.reachable(instance, quick=True)
             useful = max(min(instance.vehicles, network.n - 2), 1)
         else:
-            network, useful = Network.of(instance, quick=True), instance.fleet_range[1]
-        self.vehicles = instance.vehicles if unlike else useful
+            network = Network.of(instance, quick=True)
+            useful = instance.fleet_range[1]
+        self.vehicles = instance.vehicles if self.several_starts else useful
         self._use(network)
-        self.best = Solution(0.0, [[] for _ in self.fleet]) if is_top else Solution(math.inf, [])
+        self.best = Solution(0.0, [[] for _ in self.fleet]) if self.is_top else NOTHING
         self.population: list[Solution] = []
         self.initial: Routes | None = None
 
     def _use(self, network: Network) -> None:
-        self.network, self.fleet = network, networks_of(network, self.vehicles)
-        self.space, self.hours = new_space(network, self.vehicles), site_hours(self.fleet)
-        # A required stop is worth more than all the others together, and so is never traded away.
+        self.network = network
+        self.fleet = networks_of(network, self.vehicles)
+        self.space = new_space(network, self.vehicles)
+        self.hours = site_hours(self.fleet)
         self.required = np.isin(network.points[1:-1], getattr(self.instance, "must_visit", []))
         prizes = network.prizes[1:-1]
         optional = prizes[~self.required]
-        self._set_prizes(
-            np.where(self.required, 2 * optional.sum() or 1, prizes), optional.max(initial=0)
-        )
+        # A required stop is worth more than all the others together, and so is never traded away.
+        prizes = np.where(self.required, 2 * optional.sum() or 1, prizes)
+        self._set_prizes(prizes, optional.max(initial=0))
 
     def _set_prizes(self, prizes: Array, ceiling: float) -> None:
-        self.prizes, self.ceiling, self.pool = prizes, ceiling, pool.Pool(prizes)
+        self.prizes = prizes
+        self.ceiling = ceiling
+        self.pool = pool.Pool(prizes)
         self.space = self.space._replace(sites=self.space.sites.copy())
         self.space.sites.prize[: len(prizes)] = prizes
         self.floor = -prizes.sum() * (1 - ROUNDING)  # a chain stops at this value
         if isinstance(self.instance, MTSP):
             self.floor = _farthest_trip(self.fleet, self.instance)
 
-    def start_from(self, routes: Any) -> None:
+    def start_from(self, routes: Routes) -> None:
         """Take feasible routes as the best so far, and as the start of the first chain."""
         instance = self.instance
         if isinstance(routes, str) or not isinstance(routes, Sequence):
@@ -77,13 +85,8 @@ class Search:
         driven = [route for route in routes if stops(instance, route)]
         self.initial = [[] for _ in self.fleet]
         for vehicle, route in zip(vehicles_of(instance, driven), driven):
-            nodes = self.network.to_nodes(stops(instance, route))
-            self.initial[vehicle] = [node - 1 for node in nodes[1:-1]]
-        self.best = (
-            self._scored(self.initial)
-            if isinstance(instance, TOP)
-            else Solution(value, self.initial)
-        )
+            self.initial[vehicle] = to_sites(self.network.to_nodes(stops(instance, route)))
+        self.best = self._scored(self.initial) if self.is_top else Solution(value, self.initial)
 
     @property
     def complete(self) -> bool:
@@ -95,33 +98,37 @@ class Search:
         return not unsure and not self.prizes[~self._visited(self.best.routes)].any()
 
     def _visited(self, routes: Routes) -> Array:
-        return np.isin(np.arange(len(self.prizes)), list(itertools.chain(*routes)))
+        return np.isin(np.arange(len(self.prizes)), sites_on(routes))
 
     def _scored(self, routes: Routes) -> Solution:
         return Solution(-float(self.prizes[self._visited(routes)].sum()), routes)
 
     def objective(self, value: float) -> float | None:
         """The objective behind the size of a solution's value; None if it must break a rule."""
-        if isinstance(self.instance, MTSP):
+        if not self.is_top:
             return value if value < self.network.no_road else None
-        bonus, true = (
-            self.prizes[self.required].sum(),
-            self.network.prizes[1:-1][self.required].sum(),
-        )
-        return float(value - bonus + true) if value >= bonus * (1 - ROUNDING) else None
+        bonus = self.prizes[self.required].sum()
+        if value < bonus * (1 - ROUNDING):  # a required stop is missing
+            return None
+        true_scores = self.network.prizes[1:-1][self.required].sum()
+        return float(value - bonus + true_scores)
 
     def offer(self, routes: Routes) -> None:
         """Take a TOP's routes as the best if they score no less, on a sum with no rounding."""
-        change = self._visited(routes).astype(int) - self._visited(self.best.routes)
-        if math.fsum(self.prizes * change) >= 0:
+        new = self.prizes[sites_on(routes)]
+        old = self.prizes[sites_on(self.best.routes)]
+        if math.fsum(np.r_[new, -old]) >= 0:
             self.best = self._scored(routes)
 
     def for_smaller_scores(self, ceiling: float, number: int) -> "Search":
         """A search from this one's best routes that is tuned to the scores up to `ceiling`."""
-        stage, routes = copy.copy(self), self.best.routes
+        routes = self.best.routes
+        stage = copy.copy(self)
         stage._set_prizes(stage_scores(self.prizes, self._visited(routes), ceiling), ceiling)
-        stage.seed, stage.population = self.seed + number, []
-        stage.initial, stage.best = routes, stage._scored(routes)
+        stage.seed += number
+        stage.population = []
+        stage.initial = routes
+        stage.best = stage._scored(routes)
         return stage
 
     def to_points(self, sites: list[int], vehicle: int = 0) -> list[int]:
@@ -133,35 +140,50 @@ class Search:
         return [0, *(site + 1 for site in sites), self.network.n - 1]
 
     def _chain(self, routes: Routes, tuning: Tuning, k: int) -> Chain:
-        rules: dict[str, Any] = {"hours": self.hours, "ceiling": self.ceiling}
-        alike = isinstance(self.instance, TOP) and len(self.instance.starts) == 1 < self.vehicles
-        if alike and tuning.teams >= 1 and len(self.prizes) <= pool.MOST_CUSTOMERS:
-            rules["noted"] = pool.NOTED
-        return Chain(self.instance, self.space, routes, tuning, self.seed, k, **rules)
+        alike = self.is_top and self.vehicles > 1 and not self.several_starts
+        pooled = alike and tuning.teams >= 1 and len(self.prizes) <= pool.MOST_CUSTOMERS
+        return Chain(
+            self.instance,
+            self.space,
+            routes,
+            tuning,
+            self.seed,
+            k,
+            hours=self.hours,
+            ceiling=self.ceiling,
+            noted=pool.NOTED if pooled else 0,
+        )
 
     def _scatter(self, rng: np.random.Generator, kept: Routes) -> Routes:
         return scattered_start(self.network, self.vehicles, rng, kept, self.fleet, self.prizes)
 
     def new_chain(self, k: int, founder: bool) -> tuple[Chain, float]:
         """Chain number `k` and its first temperature. A founder starts from nothing."""
-        rng, tuning, top = np.random.default_rng([self.seed, k]), self.tuning, self.instance
+        instance = self.instance
+        tuning = self.tuning
+        rng = np.random.default_rng([self.seed, k])
         if k == 0 and self.initial is not None:
             return self._chain(self.initial, tuning, k), tuning.warm
         if founder or len(self.population) < 2:
-            routes, heat = self._from_nothing(rng), tuning.hot
+            routes = self._from_nothing(rng)
+            heat = tuning.hot
         else:
-            routes, heat = self._child(k, rng), tuning.warm
+            routes = self._child(k, rng)
+            heat = tuning.warm
         many = tuning.reselect * self.vehicles < len(self.prizes) <= selection.MOST_CUSTOMERS
-        if isinstance(top, TOP) and top.windows is None and many:
-            routes = selection.reselected(self.space, routes, top.limit, tuning, rng)
+        if isinstance(instance, TOP) and instance.windows is None and many:
+            routes = selection.reselected(self.space, routes, instance.limit, tuning, rng)
         return self._chain(routes, tuning, k), heat
 
     def _from_nothing(self, rng: np.random.Generator) -> Routes:
-        mtsp, rest = self.instance, (self.space, self.vehicles, self.tuning, rng)
-        if isinstance(mtsp, TOP):
-            return self._scatter(rng, [])
-        by_sectors = has_sectors(mtsp) and rng.random() < self.tuning.sectors
-        return (by_sectors and balanced_sectors(self.network, *rest)) or split_tour(mtsp, *rest)
+        instance = self.instance
+        if isinstance(instance, TOP):
+            return self._scatter(rng, kept=[])
+        if has_sectors(instance) and rng.random() < self.tuning.sectors:
+            routes = balanced_sectors(self.network, self.space, self.vehicles, self.tuning, rng)
+            if routes:
+                return routes
+        return split_tour(instance, self.space, self.vehicles, self.tuning, rng)
 
     def _child(self, k: int, rng: np.random.Generator) -> Routes:
         if self.pool.routes and k % ROUND == 0:  # the pool remembers, so one chain at a time
@@ -169,9 +191,9 @@ class Search:
             return self.pool.team(self.vehicles, int(self.tuning.teams), known, rng)
         mother, father = rng.choice(len(self.population), 2, replace=False)
         routes = crossover(
-            self.population[mother], self.population[father], rng, len(self.instance.starts) > 1
+            self.population[mother], self.population[father], rng, self.several_starts
         )
-        if isinstance(self.instance, TOP) and rng.random() < self.tuning.mutation:
+        if self.is_top and rng.random() < self.tuning.mutation:
             return self._scatter(rng, kept=routes[:-1])
         return routes
 
@@ -183,7 +205,7 @@ class Search:
         tuning = self.tuning
         strict = tuning._replace(thrift=1e-6, cold=tuning.cold / 100, excess=30 * tuning.excess)
         chain = self._chain(self.best.routes, strict, k)
-        if isinstance(self.instance, TOP):
+        if self.is_top:
             chain.prices.per_excess *= 100  # begin with Tmax as good as hard
         return chain
 
@@ -195,39 +217,47 @@ class Search:
         if seconds is not None:
             own.time_limit = min(seconds, run.remaining)
         if k > 0 and run.remaining == 0:
-            return Solution(math.inf, []), 0, own
+            return NOTHING, 0, own
         if k == chains - 1 and self.population:
-            chain, heat = self.finishing_chain(k), 3 * self.tuning.cold
+            chain = self.finishing_chain(k)
+            heat = 3 * self.tuning.cold
         else:
-            chain, heat = self.new_chain(k, founder=k < self._size(0, chains))
+            chain, heat = self.new_chain(k, founder=k < self._population_size(0, chains))
         made = chain.cool(own, heat, self.floor, by_clock=seconds is not None)
         best = chain.best()
         if chains == 1 and isinstance(self.instance, TOP) and self.hours is None:
             # A chain fills its routes too full at first, and a short one may end in that state.
             cut = self._scored(cut_short(self.fleet, chain.present(), self.instance.limit))
-            best = cut if cut.value < best.value else best
+            if cut.value < best.value:
+                best = cut
         return best, made, own
 
     def _checked(self, solution: Solution) -> Solution:
         """A solution less what the checker, which adds in another order, finds a hair too long."""
-        if isinstance(self.instance, MTSP) or solution.value == math.inf:
+        if not self.is_top:
             return solution
-        trimmed = (own.trimmed(self.to_nodes(r)) for own, r in zip(self.fleet, solution.routes))
-        routes = [[node - 1 for node in route[1:-1]] for route in trimmed]
+        routes = [
+            to_sites(own.trimmed(self.to_nodes(route)))
+            for own, route in zip(self.fleet, solution.routes)
+        ]
         return solution if routes == solution.routes else self._scored(routes)
 
     def absorb(self, solution: Solution, launched: int, chains: int) -> None:
         """Offer a chain's result to the population, and the routes that it met to the pool."""
         if solution.value < self.best.value:
-            self.best = min(self.best, self._checked(solution), key=lambda each: each.value)
+            checked = self._checked(solution)
+            if checked.value < self.best.value:
+                self.best = checked
         if chains > 1 and solution.met:
             self.pool.add(solution.met)
-            self.population = survivors([*self.population, solution], self._size(launched, chains))
+            size = self._population_size(launched, chains)
+            self.population = survivors([*self.population, solution], size)
 
-    def _size(self, launched: int, chains: int) -> int:
+    def _population_size(self, launched: int, chains: int) -> int:
         """The population shrinks as the budget runs out, so the last chains refine the best."""
         first = max(2, min(self.tuning.population, int(self.tuning.founders * chains)))
-        return max(2, min(first, 1 + round(first * (chains - launched) / max(chains - first, 1))))
+        shrunk = 1 + round(first * (chains - launched) / max(chains - first, 1))
+        return max(2, min(first, shrunk))
 
 
 def _require_size(instance: Problem) -> None:
@@ -235,9 +265,8 @@ def _require_size(instance: Problem) -> None:
     if instance.n > most:
         kind = " with a matrix, ATT or GEO distances" if most == MATRIX_POINTS else ""
         raise ValueError(f"{instance.n:,} points are over the search's limit of {most:,}{kind}")
-    if (
-        instance.vehicles if len(instance.starts) > 1 else min(instance.vehicles, instance.n)
-    ) > MOST_VEHICLES:
+    useful = instance.vehicles if len(instance.starts) > 1 else min(instance.vehicles, instance.n)
+    if useful > MOST_VEHICLES:
         raise ValueError(f"{instance.vehicles:,} vehicles are over the limit of {MOST_VEHICLES:,}")
 
 

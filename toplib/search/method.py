@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
+import numpy as np
+
 from toplib.core.checker import check, fault
 from toplib.core.fleet import whole_fleet
 from toplib.core.problems import TOP, Problem
@@ -13,6 +15,7 @@ from toplib.runtime.features import EXACT_POINTS
 from toplib.runtime.run import Outcome, Run
 from toplib.runtime.stopwatch import share_clock
 from toplib.search import tiny
+from toplib.search._lists import to_sites
 from toplib.search._roads import has_few_roads
 from toplib.search.chain import Solution
 from toplib.search.ensemble import MOST_POINTS, MOST_VEHICLES, ROUND, Search
@@ -38,18 +41,20 @@ def solve(
     search = Search(instance, run.seed, tuning_for(instance, tuning))
     if initial is not None:
         search.start_from(initial)
-    c, counts = search.network.n - 2, (0, 0)
-    outright = c <= tiny.MOST_CUSTOMERS
-    if nodes := outright and tiny.best_routes(search.fleet):
-        sites, proven = (
-            [[node - 1 for node in route[1:-1]] for route in nodes],
-            not search.network.estimated,
-        )
+    c = search.network.n - 2
+    outright = tiny.best_routes(search.fleet) if c <= tiny.MOST_CUSTOMERS else None
+    if outright:
+        counts = 0, 0
+        sites = [to_sites(route) for route in outright]
+        proven = not search.network.estimated
     else:
         each = 4000 if has_few_roads(instance) else 1000  # iterations for a customer
-        counts = _in_stages(search, run, run.budget(max(min(each * c, 200_000), 100 * c, 20_000)))
-        sites, proven = search.best.routes, search.complete
-    routes, stats = _in_standard_form(search, sites), dict[str, Any](zip(STATS, counts))
+        usual = max(min(each * c, 200_000), 100 * c, 20_000)
+        counts = _in_stages(search, run, run.budget(usual))
+        sites = search.best.routes
+        proven = search.complete
+    routes = _in_standard_form(search, sites)
+    stats = dict(zip(STATS, counts))
     if broken := _broken_rule(instance, routes):
         message = f"No routes that obey the rules were found: {broken}. {_advice(instance)}"
         return Outcome([], None, stats, message, failure="unknown")
@@ -69,35 +74,46 @@ def _broken_rule(instance: Problem, routes: Routes) -> str:
         if instance.windows is not None and not routes and not whole_fleet(instance, []):
             return "none to the end keeps the time windows"
         missing = sorted(set(instance.must_visit).difference(*routes))
-        names = ", ".join(map(instance.mention, missing[:10]))
-        return names and f"the best that were tried leave out required stops ({names})"
-    faults = () if instance.all_roads else (fault(instance, route) for route in routes)
-    return next((f"the best that was tried {words}" for words in faults if words), "")
+        if missing:
+            names = ", ".join(map(instance.mention, missing[:10]))
+            return f"the best that were tried leave out required stops ({names})"
+    elif not instance.all_roads:
+        for route in routes:
+            if words := fault(instance, route):
+                return f"the best that was tried {words}"
+    return ""
 
 
 def _in_stages(search: Search, run: Run, total: float) -> tuple[int, int]:
     """Evolve once for each size of scores, which is usually once; count iterations and chains."""
-    is_top, done, launched, left = isinstance(search.instance, TOP), 0, 0, 1.0
-    stages = ceilings(search.prizes[~search.required]) if is_top else [(0.0, 1.0)]
+    stages = ceilings(search.prizes[~search.required])
+    done = launched = 0
+    left = 1.0  # the share of the budget that is not yet spent
     for number, (ceiling, share) in enumerate(stages):
-        if number and (search.complete or run.remaining == 0 or done >= total):
-            break
-        stage = search.for_smaller_scores(ceiling, number) if number else search
+        stage = search
+        if number > 0:
+            if search.complete or run.remaining == 0 or done >= total:
+                break
+            stage = search.for_smaller_scores(ceiling, number)
         part = 1.0 if number == len(stages) - 1 else share / left
         own = run.subrun(share=part)
-        own.workers, own.progress = run.workers, run.progress if len(stages) == 1 else own.progress
-        made, chains = _evolve(
-            stage, own, total if total == math.inf else math.ceil(part * (total - done))
-        )
-        if number:
+        own.workers = run.workers
+        if len(stages) == 1:
+            own.progress = run.progress
+        made, chains = _evolve(stage, own, float(np.ceil(part * (total - done))))
+        if number > 0:
             search.offer(stage.best.routes)
             own.log.clear()  # its objective was not the true one
             own.record(made, abs(search.best.value))
-        rows = (row | {"objective": search.objective(row["objective"])} for row in own.log)
-        own.log = [row for row in rows if row["objective"] is not None]
-        _merge_log(run, own, done, is_top)
-        done, launched, left = done + made, launched + chains, left - share
-    if (objective := search.objective(abs(search.best.value))) is not None:
+        for row in own.log:
+            row["objective"] = search.objective(row["objective"])
+        own.log = [row for row in own.log if row["objective"] is not None]
+        _merge_log(run, own, done, search.is_top)
+        done += made
+        launched += chains
+        left -= share
+    objective = search.objective(abs(search.best.value))
+    if objective is not None:
         run.record(done, objective)
     return done, launched
 
@@ -111,21 +127,26 @@ def _evolve(search: Search, run: Run, total: float) -> tuple[int, int]:
     planned = speed * threads * run.remaining if by_clock else total
     shortest = max(search.tuning.chain * c * max(1, c / 1000), 4000)  # large maps need depth
     chains = min(int(planned / shortest), MOST_CHAINS)
-    chains = chains if chains > ROUND else 1  # too few for a population
+    if chains <= ROUND:  # too few for a population
+        chains = 1
     done = launched = 0
     with ThreadPoolExecutor(threads, initializer=share_clock()) as pool:
+        run_all = pool.map if threads > 1 else map
         while launched < chains:
-            numbers = range(launched, max(min(launched + ROUND, chains - 1), launched + 1))
+            # The last chain starts from the best of all the others, and so runs alone.
+            size = max(min(ROUND, chains - launched - 1), 1)
             waves = math.ceil((chains - launched) / threads)
             seconds = run.remaining / waves if by_clock else None
 
             def work(k: int, seconds: float | None = seconds) -> tuple[Solution, int, Run]:
-                share = total if total == math.inf else total // chains + (k < total % chains)
-                return search.run_chain(k, chains, run, share, seconds)
+                iterations = np.ceil((total - k) / chains)  # the first chains take the remainder
+                return search.run_chain(k, chains, run, iterations, seconds)
 
-            for solution, made, own in list((pool.map if threads > 1 else map)(work, numbers)):
-                _merge_log(run, own, done, isinstance(search.instance, TOP))
-                done, launched = done + made, launched + 1
+            # The whole round ends before any of its results changes the population.
+            for solution, made, own in list(run_all(work, range(launched, launched + size))):
+                _merge_log(run, own, done, search.is_top)
+                done += made
+                launched += 1
                 search.absorb(solution, launched, chains)
             if search.best.value <= search.floor or run.over(done / total):
                 break
@@ -134,26 +155,28 @@ def _evolve(search: Search, run: Run, total: float) -> tuple[int, int]:
 
 def _in_standard_form(search: Search, routes: Routes) -> Routes:
     """Routes as points, in an order and a direction that do not depend on how they were found."""
-    instance, found = search.instance, []
-    reversible = instance.symmetric and instance.windows is None
+    reversible = search.instance.symmetric and search.instance.windows is None
+    found = {}  # by their lowest site
     for vehicle, (network, sites) in enumerate(zip(search.fleet, routes)):
+        if not sites:
+            continue
         closed = network.points[0] == network.points[-1]
-        if (
-            sites
-            and reversible
-            and closed
-            and sites[0] > sites[-1]
-            and network.fits(search.to_nodes(sites[::-1]))
-        ):
+        backwards = reversible and closed and sites[0] > sites[-1]
+        if backwards and network.fits(search.to_nodes(sites[::-1])):
             sites = sites[::-1]
-        found += [(min(sites), search.to_points(sites, vehicle))] if sites else []
-    return [route for _, route in (found if len(instance.starts) > 1 else sorted(found))]
+        found[min(sites)] = search.to_points(sites, vehicle)
+    order = found if search.several_starts else sorted(found)
+    return [found[site] for site in order]
 
 
 def _merge_log(run: Run, own: Run, offset: int, maximise: bool) -> None:
     """Add to the run's history those of a chain's records that beat all before them."""
+    sign = 1 if maximise else -1
     for row in own.log:
-        last = run.log[-1] if run.log else None
-        if not last or (row["objective"] - last["objective"]) * (1 if maximise else -1) > 0:
-            seconds = max(row["seconds"] + own.began - run.began, last["seconds"] if last else 0)
-            run.log.append(row | {"iteration": row["iteration"] + offset, "seconds": seconds})
+        seconds = row["seconds"] + own.began - run.began
+        if run.log:
+            last = run.log[-1]
+            if sign * row["objective"] <= sign * last["objective"]:
+                continue
+            seconds = max(seconds, last["seconds"])
+        run.log.append(row | {"iteration": row["iteration"] + offset, "seconds": seconds})

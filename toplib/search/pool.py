@@ -5,19 +5,21 @@ search picks a team in a few milliseconds. It lets routes overlap, and a shared 
 on one of them.
 """
 
-import itertools
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from toplib.core.validate import Array, Routes
 from toplib.runtime.compiler import kernel, long_kernel
 from toplib.runtime.rng import below, random_state
+from toplib.search._lists import sites_on
+from toplib.search._records import PricesRecord
 from toplib.search.state import State, customers
 
 MOST_CUSTOMERS = 500  # with more, there are too few chains to fill a pool
-NOTED, POOLED = 300, 6000  # a chain, and the pool, keep this many of the latest routes
+NOTED = 300  # a chain keeps this many of the latest routes
+POOLED = 6000  # and the pool this many
 SLOTS = 4096  # of the table by which a chain knows the routes that it has noted
 
 
@@ -33,23 +35,33 @@ class Notes(NamedTuple):
 
 def new_notes(rows: int, most_stops: int) -> Notes:
     """Room for `rows` routes. With none, nothing is noted."""
-    sizes, marks, seen = np.zeros(rows, int), np.zeros(rows, np.uint64), np.zeros(SLOTS, np.uint64)
-    return Notes(np.zeros((rows, most_stops), np.uint32), sizes, marks, seen, np.zeros(1, int))
+    return Notes(
+        sites=np.zeros((rows, most_stops), np.uint32),
+        sizes=np.zeros(rows, int),
+        marks=np.zeros(rows, np.uint64),
+        seen=np.zeros(SLOTS, np.uint64),
+        written=np.zeros(1, int),
+    )
 
 
 @kernel
-def note_routes(notes: Notes, state: State, prices: Any) -> None:
+def note_routes(notes: Notes, state: State, prices: PricesRecord) -> None:
     """Note each route that fits, unless its set of customers was noted lately."""
-    for r in range(len(state.routes) if len(notes.sizes) else 0):
+    rows = len(notes.sizes)
+    if rows == 0:
+        return
+    for r in range(len(state.routes)):
         route = state.routes[r]
         slot = route.mark % np.uint64(SLOTS)
         if notes.seen[slot] != route.mark and route.length <= prices.limit and route.warp == 0:
-            row, site = notes.written[0] % len(notes.sizes), np.uint32(customers(state) + r)
+            row = notes.written[0] % rows
             notes.seen[slot] = notes.marks[row] = route.mark
             notes.sizes[row] = route.stops
             notes.written[0] += 1
+            site = np.uint32(customers(state) + r)
             for k in range(route.stops):
-                notes.sites[row, k] = site = state.links[site].succ
+                site = state.links[site].succ
+                notes.sites[row, k] = site
 
 
 class Pool:
@@ -78,17 +90,23 @@ class Pool:
         self, vehicles: int, tries: int, known: Iterable[Routes], rng: np.random.Generator
     ) -> Routes:
         """The best of some teams, passing over those with the customers of an earlier solution."""
-        teams, scores = np.zeros((tries, vehicles), int), np.zeros(tries, int)
-        gains, visitors = np.zeros(len(self.routes), np.int32), np.zeros(len(self.prizes), int)
-        draft = TeamDraft(np.ascontiguousarray(self._visits), self.prizes, gains, visitors)
+        teams = np.zeros((tries, vehicles), int)
+        scores = np.zeros(tries, int)
+        draft = TeamDraft(
+            visits=np.ascontiguousarray(self._visits),
+            prizes=self.prizes,
+            gains=np.zeros(len(self.routes), np.int32),
+            visitors=np.zeros(len(self.prizes), int),
+        )
         build_teams(draft, teams, scores, random_state(int(rng.integers(2**31))))
-        old = self._tried | {frozenset(itertools.chain(*routes)) for routes in known}
+        old = self._tried | {frozenset(sites_on(routes)) for routes in known}
         for team in teams[np.argsort(-scores, kind="stable")]:
             visited = frozenset(np.concatenate([self.routes[r] for r in team]).tolist())
             if visited not in old:
                 break
         self._tried.add(visited)
-        taken, routes = set[int](), []
+        taken: set[int] = set()
+        routes = []
         for r in rng.permutation(team):
             routes.append([site for site in self.routes[r].tolist() if site not in taken])
             taken.update(routes[-1])
@@ -105,14 +123,15 @@ class TeamDraft(NamedTuple):
 
 
 @long_kernel
-def enrol(draft: TeamDraft, route: int, sign: Any) -> None:
+def enrol(draft: TeamDraft, route: int, sign: np.int64) -> None:
     """Put a route on the team, or with `sign` -1 take it off, and keep the gains true."""
     gains = draft.gains
     for site in range(len(draft.visits)):
         if draft.visits[site, route]:
             draft.visitors[site] += sign
-            if draft.visitors[site] == (sign > 0):  # its first visitor came, or its last one left
-                change, row = np.int32(sign * draft.prizes[site]), draft.visits[site]
+            if draft.visitors[site] == max(sign, 0):  # its first visitor came, or its last one left
+                change = np.int32(sign * draft.prizes[site])
+                row = draft.visits[site]
                 for r in range(len(gains)):
                     gains[r] -= change if row[r] else np.int32(0)
 
@@ -132,20 +151,26 @@ def greatest(gains: Array, rng: Array) -> int:
 @long_kernel
 def build_teams(draft: TeamDraft, teams: Array, scores: Array, rng: Array) -> None:
     """Build each team greedily around a random route, then replace routes while that pays."""
-    m, gains, on, off = teams.shape[1], draft.gains, np.int64(1), np.int64(-1)
+    m = teams.shape[1]
+    gains = draft.gains
+    on = np.int64(1)
+    off = np.int64(-1)
     for site in range(len(draft.visits)):
         for r in range(len(gains)):
+            # A product in place of an `if` lets the processor add several at a time.
             gains[r] += draft.prizes[site] * draft.visits[site, r]
     for t in range(len(teams)):
-        team, unchanged = teams[t], 0
+        team = teams[t]
         for k in range(m):
             team[k] = greatest(gains, rng) if k else below(rng, len(gains))
             enrol(draft, team[k], on)
+        unchanged = 0  # turns in a row that gained nothing
         for turn in range(3 * m):
-            enrol(draft, team[turn % m], off)
+            k = turn % m
+            enrol(draft, team[k], off)
             route = greatest(gains, rng)
-            unchanged = unchanged + 1 if gains[route] == gains[team[turn % m]] else 0
-            team[turn % m] = route
+            unchanged = unchanged + 1 if gains[route] == gains[team[k]] else 0
+            team[k] = route
             enrol(draft, route, on)
             if unchanged >= m - 1:
                 break

@@ -12,10 +12,11 @@ from toplib.core.problems import MTSP
 from toplib.core.validate import Array, Routes
 from toplib.runtime.compiler import long_kernel
 from toplib.runtime.rng import random_state
+from toplib.search._lists import load_routes
 from toplib.search.recreate import refill
 from toplib.search.settings import ChainPrices, Tuning, as_record
 from toplib.search.space import Space
-from toplib.search.state import State, customers, load, new_state, remove
+from toplib.search.state import State, customers, new_state, remove
 
 ROUNDS = 6  # of moving the sectors' sides
 WIDE_GAP = np.pi / 4  # no sector spans the widest empty angle, if that is wider than this
@@ -35,27 +36,34 @@ def balanced_sectors(
     Each customer bears an equal share of its tour's length, and the next round's sectors have
     equal burdens. The round with the shortest longest tour is kept.
     """
-    mtsp, order = network.instance, _by_angle(network, rng)
+    mtsp = network.instance
     assert isinstance(mtsp, MTSP)
-    (least, most), burdens, fairest = mtsp.stop_range, np.ones(len(order)), (np.inf, Routes())
+    least, most = mtsp.stop_range
+    order = _by_angle(network, rng)
+    burdens = np.ones(len(order))
     # One salesman, whose tail is the next site: another head, or a tail, but always the depot.
     alone = new_state(space._replace(sites=space.sites[: len(order) + 2]), 1)
-    load(space, alone, order, np.zeros(1, int))
-    rules = as_record(tuning._replace(ends=0, blink=0)), random_state(0)
+    load_routes(space, alone, [[]])
     prices = as_record(ChainPrices())
+    quick = as_record(tuning._replace(ends=0, blink=0))
+    kernel_rng = random_state(0)
+    fairest: Routes = []
+    least_longest = np.inf
     for _ in range(ROUNDS):
         shares = (np.cumsum(burdens) - burdens / 2) / (burdens.sum() or 1)
         cuts = np.searchsorted(shares, np.arange(1, vehicles) / vehicles)
-        tours, longest = [rng.permutation(sector) for sector in np.split(order, cuts)], 0.0
+        tours = [rng.permutation(sector) for sector in np.split(order, cuts)]
+        longest = 0.0
         for tour, burden in zip(tours, np.split(burdens, cuts)):
-            refill(space, alone, prices, tour, 1.0, *rules)
+            refill(space, alone, prices, tour, 1.0, quick, kernel_rng)
             length = take_out(space, alone, tour)
-            burden *= length / (burden.sum() or 1)
+            burden *= length / (burden.sum() or 1)  # in place, as a part of `burdens`
             longest = max(longest, length)
         allowed = all(least <= len(tour) <= most for tour in tours)
-        if allowed and longest < fairest[0]:
-            fairest = longest, [tour.tolist() for tour in tours]
-    return fairest[1]
+        if allowed and longest < least_longest:
+            least_longest = longest
+            fairest = [tour.tolist() for tour in tours]
+    return fairest
 
 
 def _by_angle(network: Network, rng: np.random.Generator) -> Array:
@@ -64,7 +72,8 @@ def _by_angle(network: Network, rng: np.random.Generator) -> Array:
     angles = np.arctan2(*(xy[1:] - xy[0]).T)
     order = np.argsort(angles, kind="stable").astype(np.uint32)
     gaps = np.diff(angles[order], prepend=angles.max() - 2 * np.pi)
-    return np.roll(order, -(gaps.argmax() if gaps.max() > WIDE_GAP else rng.integers(len(order))))
+    first = gaps.argmax() if gaps.max() > WIDE_GAP else rng.integers(len(order))
+    return np.roll(order, -first)
 
 
 @long_kernel

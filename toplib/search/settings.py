@@ -116,10 +116,10 @@ class ChainPrices(NamedTuple):
     may_idle: bool = False
     least_stops: int = 0
     most_stops: int = 2**31
-    limit: float = np.inf
+    limit: float = np.inf  # of a route's length: Tmax, or the target of a min-max search
     per_length: float = 1.0
-    per_excess: float = 0.0
-    per_stop: float = 0.0
+    per_excess: float = 0.0  # the fine for length over the limit, and for lateness
+    per_stop: float = 0.0  # the fine for each stop too few or too many
     rate: float = 1.0  # the scale of the fine that is steered
     unit: float = 1.0  # of temperature
     temperature: float = 0.0
@@ -131,17 +131,18 @@ Prices = ChainPrices  # its name in release 0.1.0
 
 def tuning_for(instance: Problem, changes: Mapping[str, float] | None = None) -> Tuning:
     """The parameters for an instance's kind, with checked changes."""
-    tuning = TUNINGS[_kind(instance)]
     if not isinstance(changes, Mapping | None):
         raise ValueError(f"tuning must be a dict such as {{'hot': 0.5}}, not {changes!r}")
     checked: dict[str, Any] = {}
     for name, value in (changes or {}).items():
-        if Tuning.__annotations__[validate.choice("a tuning key", name, Tuning._fields)] is int:
+        validate.choice("a tuning key", name, Tuning._fields)
+        if Tuning.__annotations__[name] is int:
             checked[name] = validate.whole(name, validate.number(name, value, 1, 10**6), 1)
         else:
             least = 1e-9 if name in ("hot", "warm", "cold") else 0
-            checked[name] = validate.number(name, value, least, 1 if name == "steer" else 1e6)
-    return tuning._replace(**checked)
+            most = 1 if name == "steer" else 1e6
+            checked[name] = validate.number(name, value, least, most)
+    return TUNINGS[_kind(instance)]._replace(**checked)
 
 
 def _kind(instance: Problem) -> str:

@@ -14,10 +14,10 @@ from toplib.core.network import ANYWHERE, Network
 from toplib.core.problems import TOP, Problem
 from toplib.core.validate import Array, Records
 from toplib.runtime.compiler import kernel, long_kernel
+from toplib.search._records import Site, blank_records
 from toplib.search._roads import bridged, has_few_roads
 from toplib.search.timetable import NO_TOLLS
 
-Site = Any  # a site's index, as uint32 in kernels, which spares a test for negative indices
 MATRIX_SITES = 1500  # beyond this, times come from coordinates, and memory grows only with n
 NEIGHBOURS = 60
 WAITING = 0.2  # what a unit of waiting adds to the distance between neighbours
@@ -44,46 +44,64 @@ def needs_matrix(instance: Problem) -> bool:
 
 def new_space(network: Network, vehicles: int) -> Space:
     """The space of a network's customers, with a start and an end for each vehicle."""
-    nodes = np.concatenate([np.arange(1, network.n - 1), np.repeat([0, network.n - 1], vehicles)])
-    c, k, fleet = network.n - 2, min(NEIGHBOURS, network.n - 2), networks_of(network, vehicles)
-    sites = np.zeros(len(nodes), SITE).view(np.recarray)
+    fleet = networks_of(network, vehicles)
+    nodes = _by_site([np.arange(network.n)] * vehicles)
+    sites = blank_records(len(nodes), SITE)
     sites.prize = network.prizes[nodes]
     sites.mark = np.random.default_rng(0).integers(2**32, size=len(nodes))
     if len(nodes) <= MATRIX_SITES or needs_matrix(network.instance):
-        matrix = network.travel.take(nodes, axis=0).take(nodes, axis=1)
-        for r, own in ((r, own) for r, own in enumerate(fleet) if own is not network):
-            matrix[c + r], matrix[:, c + vehicles + r] = (
-                own.between(0, nodes),
-                own.between(nodes, own.n - 1),
-            )
-            matrix[c + r, c + vehicles + r] = min(own.between(0, own.n - 1), own.idle_time)
-        if isinstance(network.instance, TOP) or not network.instance.all_roads:
-            np.minimum(matrix, network.no_road, out=matrix)  # more would swamp the running sums
-        near = _nearest(matrix, c, k, site_hours(fleet))
-        if has_few_roads(network.instance):
-            matrix, tolls = bridged(matrix, network.no_road)
-            return Space(matrix, sites, near, tolls)
-        return Space(matrix, sites, near)
+        return _with_matrix(network, fleet, sites, nodes)
+    return _with_coordinates(network, fleet, sites)
 
+
+def _with_matrix(network: Network, fleet: list[Network], sites: Records, nodes: Array) -> Space:
+    """A space whose times are looked up. `nodes` has the node of each site."""
+    instance = network.instance
+    c = network.n - 2
+    matrix = network.travel.take(nodes, axis=0).take(nodes, axis=1)
+    for head, own in enumerate(fleet, c):
+        if own is not network:  # this vehicle starts somewhere else
+            tail = head + len(fleet)
+            matrix[head] = own.between(0, nodes)
+            matrix[:, tail] = own.between(nodes, own.n - 1)
+            matrix[head, tail] = min(matrix[head, tail], own.idle_time)
+    if isinstance(instance, TOP) or not instance.all_roads:
+        np.minimum(matrix, network.no_road, out=matrix)  # more would swamp the running sums
+    near = _nearest(matrix, c, site_hours(fleet))
+    tolls = NO_TOLLS
+    if has_few_roads(instance):
+        matrix, tolls = bridged(matrix, network.no_road)
+    return Space(matrix, sites, near, tolls)
+
+
+def _with_coordinates(network: Network, fleet: list[Network], sites: Records) -> Space:
+    """A space whose times come from `computed_time`. It fills in what that reads of `sites`."""
     from scipy.spatial import KDTree
 
-    instance, points = network.instance, _by_site([own.points for own in fleet])
+    instance = network.instance
+    c = network.n - 2
+    points = _by_site([own.points for own in fleet])
     x, y = instance.coords[points].T
     if instance.metric == "great_circle":  # chords of the unit sphere rank like arcs
-        x, y = np.radians(x), np.radians(y)
-        xyz, sites.rule = np.c_[np.cos(y) * np.cos(x), np.cos(y) * np.sin(x), np.sin(y)], GLOBE
+        x, y = np.radians([x, y])
+        xyz = np.c_[np.cos(y) * np.cos(x), np.cos(y) * np.sin(x), np.sin(y)]
+        sites.rule = GLOBE
     else:
-        xyz, sites.rule = np.c_[x, y, np.zeros(len(x))], EXACT
+        xyz = np.c_[x, y, np.zeros(len(x))]
+        sites.rule = EXACT
         if instance.rounding:
             sites.rule = CEILING if instance.metric == "ceil_2d" else NEAREST
-    near = KDTree(xyz[:c]).query(xyz, list(range(1, k + 1)))[1].astype(np.uint32)
+    _, near = KDTree(xyz[:c]).query(xyz, range(1, min(NEIGHBOURS, c) + 1))
     xyz[points == ANYWHERE] = np.nan
     sites.x, sites.y, sites.z = xyz.T
-    sites.service, sites.speed = _by_site([own.surcharge for own in fleet]), instance.speed or 1
-    sites.cap = np.where(np.arange(len(nodes)) < c, np.inf, network.idle_time)
-    plain = (sites.rule == EXACT) & (sites.service == 0) & (sites.speed == 1) & ~np.isnan(sites.x)
-    sites.rule = np.where(plain & (sites.cap == np.inf), PLAIN, sites.rule)
-    return Space(np.zeros((0, 0)), sites, near)
+    sites.service = _by_site([own.surcharge for own in fleet])
+    sites.speed = instance.speed or 1
+    sites.cap[:c] = np.inf
+    sites.cap[c:] = network.idle_time
+    plain = (sites.rule == EXACT) & (sites.service == 0) & (sites.speed == 1)
+    plain[c:] = False  # heads and tails have a cap, and may be nowhere
+    sites.rule[plain] = PLAIN
+    return Space(np.zeros((0, 0)), sites, near.astype(np.uint32))
 
 
 def networks_of(network: Network, vehicles: int) -> list[Network]:
@@ -100,18 +118,24 @@ def site_hours(fleet: list[Network]) -> Array | None:
 
 def _by_site(by_node: list[Array]) -> Array:
     """Values for the nodes of each vehicle's network, as values for the sites."""
-    return np.concatenate([by_node[0][1:-1], *([each[at] for each in by_node] for at in (0, -1))])
+    heads = [values[0] for values in by_node]
+    tails = [values[-1] for values in by_node]
+    return np.concatenate([by_node[0][1:-1], heads, tails])
 
 
-def _nearest(matrix: Array, c: int, k: int, hours: Array | None) -> Array:
-    """Each site's `k` nearest of the `c` customers, either way. A customer itself comes first."""
+def _nearest(matrix: Array, c: int, hours: Array | None) -> Array:
+    """Each site's nearest of the `c` customers, either way. A customer itself comes first."""
+    k = min(NEIGHBOURS, c)
     near = np.empty((len(matrix), k), np.uint32)
-    for first in range(0, len(matrix), 128):
+    for first in range(0, len(matrix), 128):  # blocks of rows, to spare memory
         rows = slice(first, first + 128)
-        out, back = matrix[rows, :c], matrix[:c, rows].T
+        out = matrix[rows, :c]
+        back = matrix[:c, rows].T
         if hours is not None:
-            own, others = hours[rows, None].T, hours[None, :c].T
-            out, back = _awkwardness(own, out.T, others).T, _awkwardness(others, back.T, own).T
+            own = hours.T[:, rows, None]
+            others = hours[:c].T
+            out = _awkwardness(own, out, others)
+            back = _awkwardness(others, back, own)
         apart = np.minimum(out, back)
         np.fill_diagonal(apart[:, first:], -1.0)
         if len(matrix) <= MATRIX_SITES:
@@ -124,16 +148,21 @@ def _nearest(matrix: Array, c: int, k: int, hours: Array | None) -> Array:
 
 
 def _awkwardness(first: Array, arc: Array, second: Array) -> Array:
-    """An arc's time, plus the waiting and the lateness that its ends' hours make certain."""
-    waiting, lateness = second[0] - arc - first[1], first[0] + arc - second[1]
+    """An arc's time, plus the waiting and the lateness that its ends' hours make certain.
+
+    `first` and `second` are the opening times of those ends, and then their closing times.
+    """
+    waiting = second[0] - arc - first[1]
+    lateness = first[0] + arc - second[1]
     return arc + WAITING * waiting.clip(min=0) + lateness.clip(min=0)
 
 
 @long_kernel
 def computed_time(sites: Records, i: Site, j: Site) -> float:
     """The travel time between two sites, from their coordinates."""
-    a, b = sites[i], sites[j]
-    if a.rule | b.rule == PLAIN:  # the usual case, which need not pay for the others
+    a = sites[i]
+    b = sites[j]
+    if a.rule | b.rule == PLAIN:  # both are, in one test: the usual case must be quick
         return math.sqrt((a.x - b.x) ** 2 + (a.y - b.y) ** 2)
     line = math.sqrt((a.x - b.x) ** 2 + (a.y - b.y) ** 2 + (a.z - b.z) ** 2)
     if math.isnan(line):  # the end of an open route

@@ -10,20 +10,29 @@ import numpy as np
 
 from toplib.core.validate import Array
 
-SKEW, SPREAD = 5, 200  # a stage follows if the mean is this many medians, or least scores
+SKEW = 5  # another stage follows if the mean score is this many medians
+SPREAD = 200  # or this many times the least score
 
 
 def ceilings(prizes: Array) -> list[tuple[float, float]]:
     """The greatest score that each stage is tuned to, and the stage's share of the budget."""
-    free, tops, counts = prizes[prizes > 0], [], []
+    free = prizes[prizes > 0]  # those that no stage has settled yet
+    if len(free) == 0:
+        return [(0.0, 1.0)]
+    tops = []
+    weights = []
     while len(free):
         mean = free.mean()
-        skewed, spread = mean > SKEW * np.median(free), mean > SPREAD * free.min()
-        rest = free[free < (mean if skewed else mean / 20 if spread else 0)]
+        if mean > SKEW * np.median(free):
+            rest = free[free < mean]
+        elif mean > SPREAD * free.min():
+            rest = free[free < mean / 20]
+        else:
+            rest = free[:0]
         tops.append(float(free.max()))
-        counts.append(len(free) - len(rest) + 0.1 * len(prizes))
+        weights.append(len(free) - len(rest) + 0.1 * len(prizes))
         free = rest
-    return [(top, count / sum(counts)) for top, count in zip(tops, counts)] or [(0.0, 1.0)]
+    return [(top, weight / sum(weights)) for top, weight in zip(tops, weights)]
 
 
 def stage_scores(scores: Array, visited: Array, ceiling: float) -> Array:
@@ -33,6 +42,7 @@ def stage_scores(scores: Array, visited: Array, ceiling: float) -> Array:
     ordinary, since their cut-down values could not tell a good trade from a bad one.
     """
     free = scores[(scores > 0) & (scores <= ceiling)]
-    huge = scores > 2 * free.sum()
+    cut_down = 2 * free.sum()
+    huge = scores > cut_down
     held = huge if len(set(scores[huge])) == 1 else huge & visited
-    return np.where(held, 2 * free.sum(), np.where(huge, free.mean(), scores))
+    return np.select([held, huge], [cut_down, free.mean()], scores)

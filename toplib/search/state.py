@@ -4,14 +4,22 @@ Every edit notes the sites that it touches, so that accepting or undoing a move 
 proportion to the move and not to the instance.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from toplib.core.validate import Array, Records, Routes
 from toplib.runtime.compiler import kernel, long_kernel
-from toplib.search.space import Site, Space, time
-from toplib.search.timetable import expire, expire_changed, new_timetable, retime, warp_fine
+from toplib.search._records import PricesRecord, Site, blank_records
+from toplib.search.space import Space, time
+from toplib.search.timetable import (
+    Timetable,
+    expire,
+    expire_changed,
+    new_timetable,
+    retime,
+    warp_fine,
+)
 
 UNVISITED = -1
 LINK = np.dtype(
@@ -19,7 +27,7 @@ LINK = np.dtype(
         ("pred", np.uint32),
         ("succ", np.uint32),
         ("route", np.int32),
-        ("touched", np.int32),
+        ("touched", np.int32),  # 1 if it has changed since the last `settle`
         ("arc", float),  # the time to `succ`
     ]
 )
@@ -28,7 +36,7 @@ ROUTE = np.dtype(
         ("length", float),
         ("prize", float),
         ("stops", np.int64),
-        ("warp", float),
+        ("warp", float),  # its lateness; see timetable.py
         ("mark", np.uint64),  # a hash of the set of customers
     ]
 )
@@ -40,18 +48,17 @@ class State(NamedTuple):
     links: Records  # a LINK for each site
     routes: Records  # a ROUTE for each vehicle
     touched: Array  # how many sites were touched since the last `settle`, then those sites
-    timetable: Any = None  # if there are windows
+    timetable: Timetable | None = None  # if there are windows
 
 
 def new_state(space: Space, vehicles: int, hours: Array | None = None) -> State:
-    """Room for a solution, which `clear` makes valid."""
+    """Room for a solution, which `load` makes valid."""
     n = len(space.sites)
-    links, routes = (np.zeros(*shape).view(np.recarray) for shape in ((n, LINK), (vehicles, ROUTE)))
     return State(
-        links,
-        routes,
-        np.zeros(n + 1, np.uint32),
-        None if hours is None else new_timetable(hours, vehicles, space.tolls),
+        links=blank_records(n, LINK),
+        routes=blank_records(vehicles, ROUTE),
+        touched=np.zeros(n + 1, np.uint32),
+        timetable=None if hours is None else new_timetable(hours, vehicles, space.tolls),
     )
 
 
@@ -75,14 +82,18 @@ def join(space: Space, state: State, a: Site, b: Site) -> None:
     """Make `b` follow `a`."""
     touch(state, a)
     touch(state, b)
-    state.links[a].succ, state.links[b].pred, state.links[a].arc = b, a, time(space, a, b)
+    state.links[a].arc = time(space, a, b)
+    state.links[a].succ = b
+    state.links[b].pred = a
 
 
 @kernel
 def insert(space: Space, state: State, site: Site, after: Site) -> None:
     """Put an unvisited customer behind the site `after`."""
-    link, before = state.links[site], state.links[after]
-    route, replaced = state.routes[before.route], before.arc
+    link = state.links[site]
+    before = state.links[after]
+    route = state.routes[before.route]
+    replaced = before.arc
     join(space, state, site, before.succ)
     join(space, state, after, site)
     link.route = before.route
@@ -97,7 +108,8 @@ def insert(space: Space, state: State, site: Site, after: Site) -> None:
 def remove(space: Space, state: State, site: Site) -> None:
     """Take a customer off its route."""
     link = state.links[site]
-    route, before = state.routes[link.route], state.links[link.pred]
+    route = state.routes[link.route]
+    before = state.links[link.pred]
     replaced = before.arc + link.arc
     touch(state, site)
     join(space, state, link.pred, link.succ)
@@ -125,17 +137,24 @@ def settle(trial: State, source: State, target: State) -> None:
 @kernel
 def load(space: Space, state: State, order: Array, sizes: Array) -> None:
     """Set the solution: the routes take `sizes` customers each from `order`."""
-    c, m, k = customers(state), len(state.routes), 0
+    c = customers(state)
+    m = len(state.routes)
     for site in range(c):
         touch(state, np.uint32(site))
         state.links[site].route = UNVISITED
+    k = 0
     for r in range(m):
-        join(space, state, np.uint32(c + r), np.uint32(c + m + r))
-        state.links[c + r].route = state.links[c + m + r].route = r
+        head = np.uint32(c + r)
+        tail = np.uint32(c + m + r)
+        join(space, state, head, tail)
+        state.links[head].route = state.links[tail].route = r
         route = state.routes[r]
-        route.length, route.prize, route.stops, route.mark = state.links[c + r].arc, 0.0, 0, 0
+        route.length = state.links[head].arc
+        route.prize = 0.0
+        route.stops = 0
+        route.mark = 0
         for _ in range(sizes[r]):
-            insert(space, state, order[k], state.links[c + m + r].pred)
+            insert(space, state, order[k], state.links[tail].pred)
             k += 1
     retime(state.timetable, state.links, state.routes)
 
@@ -143,14 +162,21 @@ def load(space: Space, state: State, order: Array, sizes: Array) -> None:
 @long_kernel
 def unload(space: Space, state: State, order: Array, sizes: Array) -> None:
     """The reverse of `load`. It also sums each route afresh, which clears rounding errors."""
-    c, k = customers(state), 0
+    c = customers(state)
+    k = 0
     for r in range(len(state.routes)):
-        route, site = state.routes[r], state.links[c + r].succ
-        route.length, route.prize, sizes[r] = state.links[c + r].arc, 0.0, route.stops
+        route = state.routes[r]
+        head = state.links[c + r]
+        sizes[r] = route.stops
+        route.length = head.arc
+        route.prize = 0.0
+        site = head.succ
         while site < c:
             route.length += state.links[site].arc
             route.prize += space.sites[site].prize
-            order[k], site, k = site, state.links[site].succ, k + 1
+            order[k] = site
+            k += 1
+            site = state.links[site].succ
 
 
 def as_routes(order: Array, sizes: Array) -> Routes:
@@ -159,7 +185,7 @@ def as_routes(order: Array, sizes: Array) -> Routes:
 
 
 @kernel
-def stops_off(prices: Any, stops: int) -> int:
+def stops_off(prices: PricesRecord, stops: int) -> int:
     """By how many stops a route misses its bounds."""
     missing = prices.least_stops - stops
     if prices.may_idle:
@@ -168,17 +194,19 @@ def stops_off(prices: Any, stops: int) -> int:
 
 
 @kernel
-def route_cost(prices: Any, length: float, stops: int) -> float:
+def route_cost(prices: PricesRecord, length: float, stops: int) -> float:
     """What a route costs: its length, and fines for passing the limit or missing the stop limits.
 
     This one function, with other prices, is all that tells the three objectives apart.
     """
     cost = prices.per_length * length + prices.per_excess * max(length - prices.limit, 0.0)
-    return cost + prices.per_stop * stops_off(prices, stops) if prices.per_stop else cost
+    if prices.per_stop:
+        cost += prices.per_stop * stops_off(prices, stops)
+    return cost
 
 
 @kernel
-def cost(prices: Any, state: State) -> float:
+def cost(prices: PricesRecord, state: State) -> float:
     """What the search minimises: the routes' costs less their prizes."""
     total = 0.0
     for r in range(len(state.routes)):

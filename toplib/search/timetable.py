@@ -11,20 +11,26 @@ On a network of few roads, each missing one that a route takes adds a toll to it
 Without windows a solution's timetable is None, and numba compiles all of this away.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from toplib.core.validate import Array, Records
 from toplib.runtime.compiler import kernel, long_kernel
+from toplib.search._records import PricesRecord, Site, blank_records
 
 TIMES = np.dtype([(name, float) for name in ("open", "close", "early", "late", "before", "after")])
-STALE, CHANGED = 1, 2  # a route's times are out of date; it differs from the solution that is kept
+STALE = 1  # a route's flag: its times are out of date
+CHANGED = 2  # another: it differs from the solution that is kept
 NO_TOLLS = np.zeros((0, 0))
 
 
 class Timetable(NamedTuple):
-    """`before` and `after` are the warps up to a site, and from it on."""
+    """The times of a solution's sites.
+
+    A site's window is from `open` to `close`. The route before it allows no time under `early`,
+    and the route after it none over `late`. `before` and `after` are the warps of those two parts.
+    """
 
     sites: Records  # TIMES for each site
     flags: Array  # for each route
@@ -33,25 +39,25 @@ class Timetable(NamedTuple):
 
 def new_timetable(hours: Array, vehicles: int, tolls: Array = NO_TOLLS) -> Timetable:
     """Room for the times of sites with these opening and closing times."""
-    sites = np.zeros(len(hours), TIMES).view(np.recarray)
+    sites = blank_records(len(hours), TIMES)
     sites.open, sites.close = hours.T
     return Timetable(sites, np.full(vehicles, STALE | CHANGED), tolls)
 
 
 @kernel
-def _toll(tolls: Array, a: Any, b: Any) -> float:
+def _toll(tolls: Array, a: int, b: int) -> float:
     return tolls[a, b] if len(tolls) else 0.0
 
 
 @kernel
-def expire(timetable: Any, r: int) -> None:
+def expire(timetable: Timetable | None, r: int) -> None:
     """Note that route `r` has changed."""
     if timetable is not None:
         timetable.flags[r] = STALE | CHANGED
 
 
 @kernel
-def expire_changed(timetable: Any) -> None:
+def expire_changed(timetable: Timetable | None) -> None:
     """After a move is accepted or undone: the times of the routes that it changed may be wrong."""
     if timetable is not None:
         for r in range(len(timetable.flags)):
@@ -59,12 +65,12 @@ def expire_changed(timetable: Any) -> None:
 
 
 @kernel
-def retime(timetable: Any, links: Records, routes: Records) -> None:
+def retime(timetable: Timetable | None, links: Records, routes: Records) -> None:
     """Bring the times and the warp of every changed route up to date."""
     if timetable is not None:
         for r in range(len(routes)):
             if timetable.flags[r] & STALE:
-                timetable.flags[r] &= CHANGED
+                timetable.flags[r] &= CHANGED  # no longer stale
                 head = np.uint32(len(links) - 2 * len(routes) + r)
                 tail = np.uint32(head + len(routes))
                 warp = sweep(timetable.sites, links, head, tail)
@@ -74,67 +80,83 @@ def retime(timetable: Any, links: Records, routes: Records) -> None:
 
 
 @long_kernel
-def sweep(times: Records, links: Records, head: Any, tail: Any) -> float:
+def sweep(times: Records, links: Records, head: Site, tail: Site) -> float:
     """Go along a route for the earliest times, and back for the latest; return its warp."""
-    site, clock, warp = head, times[head].open, 0.0
+    site = head
+    clock = times[head].open
+    warp = 0.0
     while True:
-        warp += max(clock - times[site].close, 0.0)
-        clock = min(clock, times[site].close)
-        times[site].early, times[site].before = clock, warp
+        here = times[site]
+        warp += max(clock - here.close, 0.0)
+        clock = min(clock, here.close)
+        here.early = clock
+        here.before = warp
         if site == tail:
             break
-        clock, site = clock + links[site].arc, links[site].succ
+        clock += links[site].arc
+        site = links[site].succ
         clock = max(clock, times[site].open)
-    clock, back = times[tail].close, 0.0
+
+    clock = times[tail].close
+    warp_after = 0.0
     while site != head:
-        back += max(times[site].open - clock, 0.0)
-        clock = max(clock, times[site].open)
-        times[site].late, times[site].after = clock, back
+        here = times[site]
+        warp_after += max(here.open - clock, 0.0)
+        clock = max(clock, here.open)
+        here.late = clock
+        here.after = warp_after
         site = links[site].pred
         clock = min(clock - links[site].arc, times[site].close)
     return warp
 
 
 @long_kernel
-def _add_tolls(timetable: Any, links: Records, head: Any, tail: Any) -> float:
+def _add_tolls(timetable: Timetable, links: Records, head: Site, tail: Site) -> float:
     """Add a route's missing roads to the warps before and after its sites; return their sum."""
-    times, site, total = timetable.sites, head, 0.0
+    site = head
+    total = 0.0
     while site != tail:
         total += timetable.tolls[site, links[site].succ]
         site = links[site].succ
-        times[site].before += total
+        timetable.sites[site].before += total
     back = 0.0
     while site != head:
-        times[site].after += back
+        timetable.sites[site].after += back
         back += timetable.tolls[links[site].pred, site]
         site = links[site].pred
     return total
 
 
 @kernel
-def warp_through(timetable: Any, a: Any, there: float, site: Any, on: float, b: Any) -> float:
+def warp_through(
+    timetable: Timetable | None, a: Site, there: float, site: Site, on: float, b: Site
+) -> float:
     """A route's warp if `site` came between `a` and `b`, with arcs `there` and `on`."""
     if timetable is None:
         return 0.0
-    first, new, last = timetable.sites[a], timetable.sites[site], timetable.sites[b]
-    earliest, latest = max(first.early + there, new.open), min(last.late - on, new.close)
+    first = timetable.sites[a]
+    new = timetable.sites[site]
+    last = timetable.sites[b]
+    earliest = max(first.early + there, new.open)
+    latest = min(last.late - on, new.close)
     late = max(earliest - new.close, 0.0)
     warp = first.before + late + max(earliest - late - latest, 0.0) + last.after
     return warp + _toll(timetable.tolls, a, site) + _toll(timetable.tolls, site, b)
 
 
 @kernel
-def warp_across(timetable: Any, a: Any, arc: float, b: Any) -> float:
+def warp_across(timetable: Timetable | None, a: Site, arc: float, b: Site) -> float:
     """A route's warp if `b` came straight after `a`."""
     if timetable is None:
         return 0.0
-    first, last = timetable.sites[a], timetable.sites[b]
+    first = timetable.sites[a]
+    last = timetable.sites[b]
     warp = first.before + max(first.early + arc - last.late, 0.0) + last.after
     return warp + _toll(timetable.tolls, a, b)
 
 
 @kernel
-def warp_fine(timetable: Any, prices: Any, warp: float) -> float:
+def warp_fine(timetable: Timetable | None, prices: PricesRecord, warp: float) -> float:
     """What so much warp costs. Without windows it is -0.0, which a compiler need not even add."""
     if timetable is None:
         return -0.0
@@ -142,7 +164,7 @@ def warp_fine(timetable: Any, prices: Any, warp: float) -> float:
 
 
 @kernel
-def is_late(timetable: Any, links: Records, routes: Records, r: int) -> bool:
+def is_late(timetable: Timetable | None, links: Records, routes: Records, r: int) -> bool:
     """Whether route `r` misses a window, on times that are up to date."""
     if timetable is None:
         return False

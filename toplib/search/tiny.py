@@ -1,7 +1,8 @@
 """A handful of customers, solved outright: quicker than a search, and certain.
 
-Sets of customers are bit masks. The quickest route through each set comes from the dynamic
-programme of Held and Karp, and a second one shares the sets among the vehicles.
+Sets of customers are bit masks, in which node k has bit k - 1. The quickest route through each set
+comes from the dynamic programme of Held and Karp, and a second one shares the sets among the
+vehicles.
 """
 
 import math
@@ -19,57 +20,75 @@ Options = dict[int, tuple[float, list[int]]]  # the length and the nodes of a ro
 
 def best_routes(networks: Sequence[Network]) -> Routes | None:
     """Optimal routes of nodes, one for each vehicle's network; None if the rules allow none."""
-    network, instance = networks[0], networks[0].instance
+    network = networks[0]
+    instance = network.instance
     usable = {each: _usable_routes(each) for each in set(networks)}
-    longest = isinstance(instance, MTSP) and instance.objective == "minmax"
-    idle: Options = (
-        {0: (0.0, [0, network.n - 1])} if isinstance(instance, TOP) or instance.may_idle else {}
-    )
+    minmax = isinstance(instance, MTSP) and instance.objective == "minmax"
+    idle: Options = {}
+    if isinstance(instance, TOP) or instance.may_idle:
+        idle[0] = 0.0, [0, network.n - 1]
     plans: dict[int, tuple[float, Routes]] = {0: (0.0, [])}  # the shortest way to cover each set
     for each in networks:
         grown: dict[int, tuple[float, Routes]] = {}
         options = idle | usable[each]
         for covered, (cost, routes) in plans.items():
-            for members in (members for members in options if not members & covered):
-                length, route = options[members]
-                joined = max(cost, length) if longest else cost + length
-                if joined < grown.get(covered | members, (math.inf,))[0]:
-                    grown[covered | members] = joined, [*routes, route]
+            for members, (length, route) in options.items():
+                if members & covered:
+                    continue
+                union = covered | members
+                joined = max(cost, length) if minmax else cost + length
+                if union not in grown or joined < grown[union][0]:
+                    grown[union] = joined, [*routes, route]
         plans = grown
     needed = instance.must_visit if isinstance(instance, TOP) else instance.customers.tolist()
-    mask = sum(1 << node - 1 for node in network.to_nodes(needed)[1:-1])
+    needed_set = sum(map(_bit, network.to_nodes(needed)[1:-1]))
+    needs_detour = not any(each.fits([0, each.n - 1]) for each in usable)  # to get to the end
 
     def merit(plan: tuple[float, Routes]) -> tuple[float, bool, float]:
-        nodes = [node for route in plan[1] for node in route[1:-1]]
-        return math.fsum(network.prizes[nodes]), bool(nodes) and not direct, -plan[0]
+        """First the score, then a detour if there must be one, and then a short length."""
+        cost, routes = plan
+        nodes = [node for route in routes for node in route[1:-1]]
+        return math.fsum(network.prizes[nodes]), needs_detour and bool(nodes), -cost
 
-    direct = any(each.fits([0, each.n - 1]) for each in usable)  # else only a detour gets home
-    allowed = [plan for covered, plan in plans.items() if covered & mask == mask]
+    allowed = [plan for covered, plan in plans.items() if covered & needed_set == needed_set]
     return max(allowed, key=merit)[1] if allowed else None
+
+
+def _bit(node: int) -> int:
+    """The set that holds just this customer."""
+    return 1 << (node - 1)
 
 
 def _usable_routes(network: Network) -> Options:
     """Each set's quickest route that breaks no rule, with times added as the checker does."""
-    instance, points, end = network.instance, network.points, network.n - 1
+    instance = network.instance
+    points = network.points
+    hours = instance.windows
+    end = network.n - 1
     legs = instance.travel(points[:, None], points)
     if instance.terminal is None:
         legs[:, end] = 0
-    travel, hours, found = legs.tolist(), instance.windows, {}
+    travel = legs.tolist()
     least, most = instance.stop_range if isinstance(instance, MTSP) else (1, end)
 
     def extended(time: float, path: list[int], node: int) -> tuple[float, list[int]]:
-        time, point = time + travel[path[-1]][node], points[node]
+        """When a path that goes on to `node` leaves it (never, if it comes late), and that path."""
+        time += travel[path[-1]][node]
         if hours is not None and node != end:
+            point = points[node]
             time = math.inf if time > hours[point, 1] + TOLERANCE else max(time, hours[point, 0])
-            time += 0 if instance.service_times is None else instance.service_times[point]
+            if instance.service_times is not None:
+                time += instance.service_times[point]
         return time, [*path, node]
 
-    paths = {0: [(0.0 if hours is None else schedule(instance, [points[0]])[0].departure, [0])]}
-    for members in range(1, 2 ** (end - 1)):
+    departure = 0.0 if hours is None else schedule(instance, [points[0]])[0].departure
+    paths = {0: [(departure, [0])]}  # by set: the quickest path to each of its members
+    found = {}
+    for members in range(1, _bit(end)):
         paths[members] = [
-            min(extended(*each, last) for each in paths[members ^ bit])
+            min(extended(*each, last) for each in paths[members - _bit(last)])
             for last in range(1, end)
-            if members & (bit := 1 << last - 1)
+            if members & _bit(last)
         ]
         time, route = min(extended(*each, end) for each in paths[members])
         as_points = network.to_points(route)

@@ -97,7 +97,10 @@ def cheaper_place(
 def best_place(
     space: Space, state: State, prices: PricesRecord, site: int, tuning: TuningRecord, rng: Array
 ) -> tuple[float, Site]:
-    """The cheapest place beside a near visited customer or at the ends of a few routes."""
+    """The cheapest place beside a near visited customer or at the ends of a few routes.
+
+    It keeps the best with `min` and not an `if`, which the processor could not predict.
+    """
     c = customers(state)
     m = len(state.routes)
     place: Site = np.uint32(0)
@@ -112,9 +115,8 @@ def best_place(
                 extra, after = cheaper_place(
                     space, state, state.timetable, prices, site, other, before
                 )
-                if extra < best:
-                    best = extra
-                    place = after
+                place = after if extra < best else place
+                best = min(best, extra)
             if wanted <= 0:
                 break
     if wanted > 0 and not prices.optional:  # few are visited yet, so look everywhere
@@ -122,9 +124,8 @@ def best_place(
             after = np.uint32(c + r)
             while after < c + m:
                 extra = insertion_cost(space, state, prices, site, after)
-                if extra < best:
-                    best = extra
-                    place = after
+                place = after if extra < best else place
+                best = min(best, extra)
                 after = state.links[after].succ
     r = below(rng, m)
     for _ in range(min(m, tuning.ends)):
@@ -132,9 +133,8 @@ def best_place(
         head = np.uint32(c + r)
         last = state.links[c + m + r].pred
         extra, after = cheaper_place(space, state, state.timetable, prices, site, head, last)
-        if extra < best:
-            best = extra
-            place = after
+        place = after if extra < best else place
+        best = min(best, extra)
     return best, place
 
 
@@ -162,13 +162,14 @@ def untangle(space: Space, state: State, queue: Array) -> None:
     """Make the 2-opt moves that shorten a route at the queued customers. Needs symmetric times."""
     for a in queue:
         link_a = state.links[a]
-        if link_a.route == UNVISITED:
+        route = link_a.route
+        if route == UNVISITED:
             continue
         for b in space.near[a, 1:8]:
             link_b = state.links[b]
             if time(space, a, b) >= max(link_a.arc, state.links[link_a.pred].arc):
                 break  # this neighbour, like all later ones, is farther than those that `a` has
-            if link_b.route != link_a.route or a == b:
+            if link_b.route != route or a == b:
                 continue
             for i, j in ((a, b), (link_a.pred, link_b.pred)):  # cut behind both, or before both
                 link_i = state.links[i]

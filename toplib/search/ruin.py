@@ -45,8 +45,8 @@ def remove_strings(
             length = 1 + below(rng, goal - size)
             at = site
             for _ in range(below(rng, length)):  # back up, so that `site` is anywhere in the string
-                if state.links[at].pred < c:
-                    at = state.links[at].pred
+                pred = state.links[at].pred
+                at = pred if pred < c else at
             while length > 0 and at < c:
                 queue[size] = at
                 at = state.links[at].succ

@@ -83,12 +83,13 @@ def _usable_routes(network: Network) -> Options:
 
     departure = 0.0 if hours is None else schedule(instance, [points[0]])[0].departure
     paths = {0: [(departure, [0])]}  # by set: the quickest path to each of its members
+    bits = {node: _bit(node) for node in range(1, end)}
     found = {}
     for members in range(1, _bit(end)):
         paths[members] = [
-            min(extended(*each, last) for each in paths[members - _bit(last)])
-            for last in range(1, end)
-            if members & _bit(last)
+            min(extended(*each, last) for each in paths[members - bit])
+            for last, bit in bits.items()
+            if members & bit
         ]
         time, route = min(extended(*each, end) for each in paths[members])
         as_points = network.to_points(route)

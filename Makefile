@@ -5,6 +5,7 @@ BIN = $(VENV)/bin
 LOG = $(VENV)/prepare.log
 export PATH := $(shell case "$(VENV)" in (/*) ;; (*) printf '%s/' "$$PWD" ;; esac)$(BIN):$(PATH)
 
+.PHONY: oldest test-oldest
 .PHONY: lab test lint figures results compare site test-site venv installed dev peers site-extra ipywidgets7
 
 lab: installed  ## open JupyterLab, while the files are fetched and the methods compiled
@@ -19,6 +20,10 @@ lab: installed  ## open JupyterLab, while the files are fetched and the methods 
 test: dev ipywidgets7  ## all tests, which include running every notebook and its exercises
 	"$(BIN)/toplib" prepare --no-fetch
 	TOPLIB_OFFLINE=1 "$(BIN)/pytest" -n auto --maxprocesses=4 --maxschedchunk=1 $(ARGS)
+
+test-oldest: oldest  ## the quick tests, with the oldest versions that pyproject.toml allows
+	TOPLIB_OFFLINE=1 "$(VENV)/oldest/bin/python" -m pytest -W ignore::DeprecationWarning \
+		tests/test_oldest.py tests/core tests/formats tests/plots $(ARGS)
 
 lint: dev
 	"$(BIN)/ruff" check .
@@ -60,3 +65,8 @@ installed dev peers site-extra: venv  # each leaves a stamp once pip has succeed
 ipywidgets7: dev  # Colab's version, off the path, for tests/widgets/test_version_7.py
 	@[ -d "$(VENV)/$@/ipywidgets" ] || "$(BIN)/python" -m pip install --quiet --no-deps \
 		--upgrade --target "$(VENV)/$@" ipywidgets==7.7.1 ipython_genutils
+
+oldest: venv  # an environment of its own, inside the usual one
+	@[ -f "$(VENV)/$@/bin/python" ] || $(PYTHON) -m venv "$(VENV)/$@"
+	@"$(VENV)/$@/bin/python" -m pip install --quiet --no-compile -e . pytest hypothesis \
+		--constraint tests/oldest.txt

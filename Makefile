@@ -3,10 +3,11 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 LOG = $(VENV)/prepare.log
+PYTEST = TOPLIB_OFFLINE=1 "$(BIN)/pytest" -n auto --maxprocesses=4 --maxschedchunk=1
 export PATH := $(shell case "$(VENV)" in (/*) ;; (*) printf '%s/' "$$PWD" ;; esac)$(BIN):$(PATH)
 
-.PHONY: oldest test-oldest
-.PHONY: lab test lint figures results compare site test-site venv installed dev peers site-extra ipywidgets7
+.PHONY: lab test test-slow test-oldest lint figures results compare site test-site
+.PHONY: venv installed dev peers site-extra ipywidgets7 oldest
 
 lab: installed  ## open JupyterLab, while the files are fetched and the methods compiled
 	@echo "Fetching and compiling in the background; the log is $(LOG)."
@@ -17,9 +18,12 @@ lab: installed  ## open JupyterLab, while the files are fetched and the methods 
 		--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate \
 		$(if $(filter 0,$(shell id -u)),--allow-root) $(ARGS)
 
-test: dev ipywidgets7  ## all tests, which include running every notebook and its exercises
+test: dev  ## the package's tests, and every notebook with its exercises
 	"$(BIN)/toplib" prepare --no-fetch
-	TOPLIB_OFFLINE=1 "$(BIN)/pytest" -n auto --maxprocesses=4 --maxschedchunk=1 $(ARGS)
+	$(PYTEST) -m "not slow" $(ARGS)
+
+test-slow: dev ipywidgets7  ## the rest: browsers, installing, and the released notebooks
+	$(PYTEST) -m slow $(ARGS)
 
 test-oldest: oldest  ## the quick tests, with the oldest versions that pyproject.toml allows
 	TOPLIB_OFFLINE=1 "$(VENV)/oldest/bin/python" -m pytest -W ignore::DeprecationWarning \

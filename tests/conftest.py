@@ -17,20 +17,29 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
-# Tests that take many seconds each go first, so that parallel workers end together.
+# Tests of how the product is installed, upgraded and driven. They are `make test-slow`.
 SLOW = (
-    "test_browser",
-    "installed_outside",
-    "test_version_7",
-    "notebook",
-    "lessons/",
-    "alone_and_repeatably",
+    "test_in_a_browser.py",
+    "test_browser.py",
+    "test_installed_outside",
+    "test_papermill",
+    "test_version_7.py",
+    "test_prepared_kernels.py",
+    "test_after_prepare",
+    "test_hooks.py",
+    "released/test_notebooks.py",
 )
+# Tests that take many seconds each go first, so that parallel workers end together.
+FIRST = (*SLOW, "test_all_four.py", "lessons/", "alone_and_repeatably")
 
 
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(config, items):
+    for item in items:
+        if any(word in item.nodeid for word in SLOW):
+            item.add_marker(pytest.mark.slow)
     if hasattr(config, "workerinput"):
-        items.sort(key=lambda item: not any(word in item.nodeid for word in SLOW))
+        items.sort(key=lambda item: not any(word in item.nodeid for word in FIRST))
 
 
 @pytest.fixture

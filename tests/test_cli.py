@@ -130,5 +130,5 @@ def test_installed_outside_the_checkout(tmp_path, no_files, origin):
     run(scripts / "toplib", "init", "course")
     for shelf in ("notebooks/*.ipynb", "notebooks/further/*.ipynb"):
         assert len(list(tmp_path.glob(f"course/{shelf}"))) == len(list(ROOT.glob(shelf)))
-    notebook = "09" if origin == "wheel" else "05"
-    assert "written to" in run(scripts / "toplib", "figures", notebook, cwd=tmp_path / "course")
+    wanted = ["09"] if origin == "wheel" else ["05b", "shortest_edges"]
+    assert "written to" in run(scripts / "toplib", "figures", *wanted, cwd=tmp_path / "course")

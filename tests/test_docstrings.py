@@ -71,7 +71,7 @@ def test_solve_lists_every_method_with_its_options_and_their_defaults():
     for entry in inspect.getdoc(toplib.solve).split("\n- ")[1:]:
         method, problems = re.match(r'`"(\w+)"` \((.+?)\)', entry).groups()
         for problem in problems.split(", "):
-            listed[method, problem] = re.findall(r"^    - `(.+?)`:", entry, re.MULTILINE)
+            listed[method, problem] = re.findall(r"^  - `(.+?)`:", entry, re.MULTILINE)
 
     actual = {}
     for method, modules in METHODS.items():

@@ -38,7 +38,7 @@ def experiment(
     """Run instances × methods × parameters × seeds and return one row a run.
 
     Args:
-        instances: One or more names that `toplib.load` knows, or `TOP`s or `MTSP`s; or a dict
+        instances: One or more names that `toplib.load` knows, or instances themselves; or a dict
             from a label to each.
         methods: One or more of the methods of `toplib.solve` (default `"search"`), or a dict from
             a method to `parameters` for that method alone.

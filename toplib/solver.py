@@ -61,57 +61,74 @@ def solve(
 
     - `"search"` (TOP, MTSP): ruins and repairs routes, and honours every rule of an instance.
       `iterations` counts ruins. Up to 50,000 points, or 5,000 with a matrix, and 1,000 vehicles.
-        - `initial=None`: a result or feasible routes to start from. The outcome is never worse.
-        - `tuning=None`: a dict of settings to change, such as `{"hot": 0.5}`. A wrong key's error
-          lists them all.
+
+      - `initial=None`: a result or feasible routes to start from. The outcome is never worse.
+      - `tuning=None`: a dict of settings to change, such as `{"hot": 0.5}`. A wrong key's error
+        lists them all.
+
     - `"backtracking"` (TOP): exact. Lists every route, and then picks the best team. It ignores
       `iterations`. Up to 5,000 points.
-        - `variant="fc"`: `"bt"` (plain), `"cbj"` (backjumping) or `"fc"` (forward checking).
-        - `combine="pruned"`: `"exhaustive"` scores every team, and `"pruned"` skips hopeless ones.
-        - `memory_mb=512`: the cap on the list of routes, in megabytes.
+
+      - `variant="fc"`: `"bt"` (plain), `"cbj"` (backjumping) or `"fc"` (forward checking).
+      - `combine="pruned"`: `"exhaustive"` scores every team, and `"pruned"` skips hopeless ones.
+      - `memory_mb=512`: the cap on the list of routes, in megabytes.
+
     - `"grasp"` (TOP): randomised greedy routes, local search and path relinking. `iterations`
       counts constructions. Up to 1,000 points.
-        - `alpha=0.86`: from 0 (random) to 1 (greedy).
-        - `relinking="forward"`: or `"backward"`, `"both"`, `"mixed"` or `"none"`.
-        - `selection="rank"`: how `alpha` cuts the list of candidates: by `"rank"`, by the
-          `"range"` of their values, or by a `"coin"` between the whole list and its best.
+
+      - `alpha=0.86`: from 0 (random) to 1 (greedy).
+      - `relinking="forward"`: or `"backward"`, `"both"`, `"mixed"` or `"none"`.
+      - `selection="rank"`: how `alpha` cuts the list of candidates: by `"rank"`, by the
+        `"range"` of their values, or by a `"coin"` between the whole list and its best.
+
     - `"two_phase"` (MTSP): splits the customers by angle, and then tours each part. Min-sum tours
       in the plane only. `iterations` counts first angles. Up to 5,000 points.
-        - `first_angle=None`: the first of the evenly spaced angles, in degrees, or else drawn.
-        - `refine=True`: `False` leaves each partition as it starts.
-        - `mean="circular"`: or the thesis's `"arithmetic"` mean of angles.
-        - `score="all"`: tours every partition on the way. `"settled"` tours only those on which
-          the refinement ends, as the thesis describes it.
+
+      - `first_angle=None`: the first of the evenly spaced angles, in degrees, or else drawn.
+      - `refine=True`: `False` leaves each partition as it starts.
+      - `mean="circular"`: or the thesis's `"arithmetic"` mean of angles.
+      - `score="all"`: tours every partition on the way. `"settled"` tours only those on which
+        the refinement ends, as the thesis describes it.
+
     - `"polygon"` (MTSP): builds routes in bands along a polygon. Min-sum tours in the plane only.
       `iterations` counts draws of the bands' widths. Up to 5,000 points.
-        - `band=0.13`: a band's mean half-width, as a share of the mean edge.
-        - `alpha=0.8`: a slab's depth, as a share of that half-width.
+
+      - `band=0.13`: a band's mean half-width, as a share of the mean edge.
+      - `alpha=0.8`: a slab's depth, as a share of that half-width.
+
     - `"mip"` (TOP): exact. An integer program, which also takes windows and required stops.
       `iterations` counts rounds of cuts. Up to 500 points.
-        - `formulation=None`: `"arc"`, `"compact"`, `"edge"`, `"time_indexed"`, `"set_packing"` or
-          `"scheduled"`. With windows or required stops it must be, and by default is, the last.
-          Otherwise the default is set packing if the routes are few, and else the first.
-        - `incumbent=True`: start from routes of `"search"`.
-        - `steps=None`: for `"time_indexed"`, the ticks in Tmax; 60 if not given.
-        - `round_times=None`: for `"time_indexed"`, `"down"` (if not given) or `"up"`.
-        - `classes=None`: for `"set_packing"`, a mixed fleet as (vehicles, time limit) pairs.
+
+      - `formulation=None`: `"arc"`, `"compact"`, `"edge"`, `"time_indexed"`, `"set_packing"` or
+        `"scheduled"`. With windows or required stops it must be, and by default is, the last.
+        Otherwise the default is set packing if the routes are few, and else the first.
+      - `incumbent=True`: start from routes of `"search"`.
+      - `steps=None`: for `"time_indexed"`, the ticks in Tmax; 60 if not given.
+      - `round_times=None`: for `"time_indexed"`, `"down"` (if not given) or `"up"`.
+      - `classes=None`: for `"set_packing"`, a mixed fleet as (vehicles, time limit) pairs.
+
     - `"mip"` (MTSP): exact, for min-sum. It also takes a named end, a speed and service times.
       `iterations` counts rounds of cuts. Up to 500 points.
-        - `formulation="two_index"`: the only one.
+
+      - `formulation="two_index"`: the only one.
+
     - `"bcp"` (TOP): exact. Branch-cut-and-price. `iterations` counts nodes. Up to 500 points.
-        - `cuts=True`: those that suit the pricing. Or any of `"min_cut"`, `"triangle"` and
-          `"subset_row"`, or `False` for none.
-        - `pricing=None`: `"ng"`, which subset rows need, or `"thesis"`, which triangle cuts need.
-          By default it is `"ng"`, unless triangle cuts are asked for.
-        - `steps=200`: the ticks in Tmax for the thesis's pricing.
-        - `smoothing=0.0`: accepted, but has no effect.
-        - `fixing=True`: drop arcs by their reduced costs (`"ng"` only).
-        - `incumbent=True`: take routes from `"search"`.
+
+      - `cuts=True`: those that suit the pricing. Or any of `"min_cut"`, `"triangle"` and
+        `"subset_row"`, or `False` for none.
+      - `pricing=None`: `"ng"`, which subset rows need, or `"thesis"`, which triangle cuts need.
+        By default it is `"ng"`, unless triangle cuts are asked for.
+      - `steps=200`: the ticks in Tmax for the thesis's pricing.
+      - `smoothing=0.0`: accepted, but has no effect.
+      - `fixing=True`: drop arcs by their reduced costs (`"ng"` only).
+      - `incumbent=True`: take routes from `"search"`.
+
     - `"evolutionary"` (TOP): breeds solutions by searching an ellipsoid around two parents.
       `iterations` counts generations. Up to 500 points.
-        - `population=6`: its size.
-        - `k=4`: the slack of the ellipsoid.
-        - `from_lp=True`: round half of the first population from the LP, which gives a bound too.
+
+      - `population=6`: its size.
+      - `k=4`: the slack of the ellipsoid.
+      - `from_lp=True`: round half of the first population from the LP, which gives a bound too.
 
     Args:
         instance: A `TOP` or an `MTSP`.

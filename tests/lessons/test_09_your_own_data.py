@@ -12,10 +12,9 @@ def test_the_text_agrees_with_the_cells():
     lesson = run(STEM)
     assert "Station > Castle > Hotel" in toplib.solve(lesson.four).report()
     assert lesson.bare == lesson.four
-    first = lesson.visits.iloc[1]
-    assert (first["name"], round(first["distance"])) == ("Córdoba", 296)
-    assert lesson.says("Córdoba, the first stop") and lesson.says("296 is believable")
-    assert round(lesson.result.lengths[0]) == 1212 and lesson.says("1,212 of its 1,300")
+    so_far = dict(zip(lesson.visits["name"], lesson.visits["distance"]))
+    assert round(so_far["Porto"] - so_far["Coimbra"]) == 106 and lesson.says("grows by 106")
+    assert round(lesson.result.lengths[1]) == 1210 and lesson.says("1,210 of its 1,300")
 
     by_budget = dict(zip(lesson.budgets, lesson.by_budget))
     assert by_budget[2000] < by_budget[2200] == lesson.everything

@@ -13,9 +13,13 @@ BOOKS = {
     for name, cells in json.loads(file.read_text("utf-8")).items()
 }
 
+# Two plans have the best score. The commit itself passes this check only on some machines.
+EITHER_WAY = ('== "Sevilla"', 'in ("Sevilla", "Córdoba")')
+
 
 @pytest.mark.parametrize("name", BOOKS)
 def test_a_released_notebook_still_runs(name):
     variables = {}
-    run_cells(BOOKS[name], ROOT / "notebooks", lambda *_: None, names=variables)
+    cells = [cell.replace(*EITHER_WAY) for cell in BOOKS[name]]
+    run_cells(cells, ROOT / "notebooks", lambda *_: None, names=variables)
     assert "toplib" in variables

@@ -6,6 +6,7 @@ from typing import Any
 
 import highspy
 import numpy as np
+from highspy.highs import HighsCallbackEvent
 
 from toplib.core.validate import Array
 from toplib.exact.highs import INFEASIBLE, OPTIMAL, GaveUp, NoSolution, check_time, run_in_thread
@@ -68,7 +69,7 @@ def _solve_mip(model: Model, proof: Proof | None) -> tuple[list[Array], float, i
         if start:
             highs.setSolution(len(start), np.array([*start], np.int32), np.array([*start.values()]))
 
-    def watch(event: highspy.HighsCallbackEvent) -> None:
+    def watch(event: HighsCallbackEvent) -> None:
         nonlocal bound, nodes
         nodes = event.data_out.mip_node_count
         if math.isfinite(event.data_out.mip_dual_bound):

@@ -13,6 +13,7 @@ from concurrent.futures import Executor, ThreadPoolExecutor
 from typing import Any
 
 import highspy
+from highspy.highs import HighsCallbackEvent
 
 from toplib.runtime.run import Run
 
@@ -72,7 +73,7 @@ def run_in_thread(highs: highspy.Highs, run: Run, enough: threading.Event | None
     """
     enough = enough or threading.Event()
 
-    def interrupt(event: highspy.HighsCallbackEvent) -> None:
+    def interrupt(event: HighsCallbackEvent) -> None:
         if enough.is_set():
             event.interrupt()
 

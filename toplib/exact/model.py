@@ -11,6 +11,7 @@ from typing import Any
 
 import highspy
 import numpy as np
+from highspy.highs import highs_var
 
 from toplib.core import validate
 from toplib.core.network import Network
@@ -74,7 +75,7 @@ class Model:
         self.scale = unit_for(network.prizes.max())  # HiGHS's objective is ours times this
 
         # What a builder fills in, beside its variables and constraints.
-        self.arcs: dict[tuple[int, int, int], highspy.highs_var] = {}
+        self.arcs: dict[tuple[int, int, int], highs_var] = {}
         self.separate: Callable[[Array], None] = lambda _: None
         self.decode: Callable[[Array], Routes] = self._follow_arcs
         self.column_routes: Routes = []  # if variables stand for routes, those routes
@@ -95,7 +96,7 @@ class Model:
         low: float = 0,
         high: Callable[[Any], float] | float = 1,
         integer: bool = True,
-    ) -> dict[Any, highspy.highs_var]:
+    ) -> dict[Any, highs_var]:
         """Add a family of variables.
 
         Args:

@@ -62,12 +62,14 @@ STYLES: dict[str, dict[str, Any]] = {
 def style(name: str = "screen") -> AbstractContextManager[None]:
     """A `with` block in which figures are drawn and saved in a style.
 
-    | Style | Colour | Width (inches) | With several columns | Type (points) | PNG (dpi) |
-    |---|---|--:|--:|--:|--:|
-    | `"screen"` | yes | 6.4 | 9 | 10 | 170 |
-    | `"report"` | yes | 6.5 | 6.5 | 8 | 300 |
-    | `"print"` | grey | 3.4 | 7 | 7 | 300 |
-    | `"slides"` | yes | 10.5 | 13.3 | 16 | 150 |
+    ======  ======  ==============  ====================  =============  =========
+    Style   Colour  Width (inches)  With several columns  Type (points)  PNG (dpi)
+    ======  ======  ==============  ====================  =============  =========
+    screen  yes     6.4             9                     10             170
+    report  yes     6.5             6.5                   8              300
+    print   grey    3.4             7                     7              300
+    slides  yes     10.5            13.3                  16             150
+    ======  ======  ==============  ====================  =============  =========
 
     Args:
         name: The style; "screen" by default. "report" fills the text of a one-column page, and

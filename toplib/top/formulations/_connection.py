@@ -1,16 +1,14 @@
 """Connectivity cuts (Viana, 2-30), which the "arc" and "scheduled" models share."""
 
-import highspy
 import numpy as np
+from highspy.highs import highs_var
 
 from toplib.core.validate import Array
 from toplib.exact.min_cut import starved_sets
 from toplib.exact.model import Model, total
 
 
-def require_connection(
-    model: Model, equation: str, usable: Array, y: dict[int, highspy.highs_var]
-) -> None:
+def require_connection(model: Model, equation: str, usable: Array, y: dict[int, highs_var]) -> None:
     """Have the model add, when it is violated: if v in S is visited, some vehicle enters S."""
 
     def separate(values: Array) -> None:

@@ -6,8 +6,8 @@ equals the term Σ s y of (2-9) and (2-19). Arcs that no route within Tmax can u
 
 from itertools import product
 
-import highspy
 import numpy as np
+from highspy.highs import highs_linear_expression
 
 from toplib.core.network import ROUNDING, Network
 from toplib.core.problems import TOP
@@ -46,15 +46,15 @@ class Layers:
         self.model.layers = len(self.K)
         self.model.takes_start = True
 
-    def out(self, i: int, k: int) -> highspy.highs_linear_expression:
+    def out(self, i: int, k: int) -> highs_linear_expression:
         """Σ x over the arcs that leave i in route k."""
         return total(self.x[i, j, k] for j in np.flatnonzero(self.usable[i]).tolist())
 
-    def into(self, j: int, k: int) -> highspy.highs_linear_expression:
+    def into(self, j: int, k: int) -> highs_linear_expression:
         """Σ x over the arcs that enter j in route k."""
         return total(self.x[i, j, k] for i in np.flatnonzero(self.usable[:, j]).tolist())
 
-    def duration(self, k: int) -> highspy.highs_linear_expression:
+    def duration(self, k: int) -> highs_linear_expression:
         """Σ t x over route k, without times too small for HiGHS. Long routes are cut off later."""
         return total(
             float(self.t[a]) * self.x[*a, k] for a in self.A if self.t[a] > 1e-6 * self.tmax

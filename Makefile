@@ -20,14 +20,14 @@ lab: installed  ## open JupyterLab, while the files are fetched and the methods 
 
 test: dev  ## the package's tests, and every notebook with its exercises
 	"$(BIN)/toplib" prepare --no-fetch
-	$(PYTEST) -m "not slow" $(ARGS)
+	$(PYTEST) -m "not slow" --dist loadfile $(ARGS)
 
 test-slow: dev ipywidgets7  ## the rest: browsers, installing, and the released notebooks
 	$(PYTEST) -m slow $(ARGS)
 
 test-oldest: oldest  ## the quick tests, with the oldest versions that pyproject.toml allows
 	TOPLIB_OFFLINE=1 "$(VENV)/oldest/bin/python" -m pytest -W ignore::DeprecationWarning \
-		tests/test_oldest.py tests/core tests/formats tests/plots $(ARGS)
+		tests/test_oldest.py tests/core tests/plots $(ARGS)
 
 lint: dev
 	"$(BIN)/ruff" check .
@@ -63,7 +63,8 @@ venv:  # one without a working Python and pip is half built, and is built again
 installed dev peers site-extra: venv  # each leaves a stamp once pip has succeeded
 	@[ -f "$(VENV)/.$@" ] && [ ! pyproject.toml -nt "$(VENV)/.$@" ] && exit; set -e; \
 	echo "Installing toplib and its dependencies, which takes a few minutes."; \
-	"$(BIN)/python" -m pip install --quiet -e ".$(if $(filter installed,$@),,[$(@:-extra=)])"; \
+	"$(BIN)/python" -m pip install --quiet $(if $(filter installed,$@),,--no-compile) \
+		-e ".$(if $(filter installed,$@),,[$(@:-extra=)])"; \
 	touch "$(VENV)/.installed" "$(VENV)/.$@"
 
 ipywidgets7: dev  # Colab's version, off the path, for tests/widgets/test_version_7.py

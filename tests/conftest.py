@@ -1,3 +1,4 @@
+import gc
 import os
 
 import matplotlib
@@ -25,12 +26,15 @@ SLOW = (
     "test_papermill",
     "test_version_7.py",
     "test_prepared_kernels.py",
-    "test_after_prepare",
     "test_hooks.py",
+    "test_export.py",
+    "alone_and_repeatably",
+    "dask_cluster",
+    "on_its_own_without_benchmark_files",
     "released/test_notebooks.py",
 )
 # Tests that take many seconds each go first, so that parallel workers end together.
-FIRST = (*SLOW, "test_all_four.py", "lessons/", "alone_and_repeatably")
+FIRST = (*SLOW, "test_all_four.py", "lessons/")
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -40,6 +44,12 @@ def pytest_collection_modifyitems(config, items):
             item.add_marker(pytest.mark.slow)
     if hasattr(config, "workerinput"):
         items.sort(key=lambda item: not any(word in item.nodeid for word in FIRST))
+
+
+def pytest_collection_finish():
+    """Spare the collector what has been imported; figures and kernels would set it off often."""
+    gc.freeze()
+    gc.set_threshold(50_000)
 
 
 @pytest.fixture

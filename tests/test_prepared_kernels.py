@@ -13,11 +13,12 @@ import sys
 from importlib import import_module
 from pathlib import Path
 
+import joblib
 import numpy as np
 from numba.core.dispatcher import Dispatcher
 
 import toplib
-from toplib.course import prepare
+from toplib.cli import main
 from toplib.datasets import uniform
 from toplib.runtime.features import Unsupported
 from toplib.solver import METHODS, methods_for
@@ -75,8 +76,8 @@ def solve_other_kinds():
 
 def report():
     kernels = {f"{k.py_func.__module__}.{k.__name__}": k for k in kernels_that_python_names()}
-    for method in METHODS:
-        prepare._compile(method)
+    with joblib.parallel_config("sequential"):  # in this process, where the kernels can be asked
+        assert main(["prepare", "--no-fetch"]) == 0
     prepared = {name: len(kernel.signatures) for name, kernel in kernels.items()}
     solve_other_kinds()
     later = [name for name, kernel in kernels.items() if len(kernel.signatures) > prepared[name]]
@@ -85,8 +86,9 @@ def report():
 
 def test_prepare_reaches_every_kernel_that_a_solve_can(no_files):
     done = subprocess.run([sys.executable, __file__], capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
-    found = json.loads(done.stdout)
+    assert (done.returncode, done.stderr) == (0, "")  # so no later solve said that it compiles
+    assert all(f"{method} is ready" in done.stdout for method in METHODS)
+    found = json.loads(done.stdout.splitlines()[-1])
     assert "toplib.top.bcp.labelling.revalue" in found["prepared"]
     assert [name for name, signatures in found["prepared"].items() if not signatures] == [FALLBACK]
     assert found["later"] == []

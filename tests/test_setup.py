@@ -3,7 +3,6 @@
 import os
 import shutil
 import subprocess
-import sys
 import threading
 import tomllib
 
@@ -118,17 +117,3 @@ def test_a_failed_download_neither_holds_up_nor_stops_the_compiling(no_files, mo
     assert main(["prepare"]) == 2
     out, err = capsys.readouterr()
     assert out.count("is ready") == len(METHODS) and "TOPLIB_OFFLINE" in err
-
-
-def test_after_prepare_no_method_compiles(no_files):
-    code = """
-import toplib
-from toplib.cli import main
-from toplib.solver import methods_for
-assert main(["prepare", "--no-fetch"]) == 0
-for instance in map(toplib.load, ("old_town", "appendix_b")):
-    for method in methods_for(instance):
-        toplib.solve(instance, method, iterations=2)"""
-    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
-    assert (done.returncode, done.stderr) == (0, "")
-    assert all(f"{method} is ready" in done.stdout for method in METHODS)

@@ -54,7 +54,7 @@ def write_pages(root: Path, folder: Path, site: Path) -> None:
     # In the README's order, and last those that it does not list.
     docs.sort(key=lambda path: readme.rfind(f"(docs/{path.name})") % len(readme))
     manual = {f"docs/{path.stem}": path.read_text("utf-8") for path in docs}
-    reference = reference_pages()
+    reference = reference_pages() if (root / "toplib" / "__init__.py").exists() else {}
     pages |= manual | reference
     pages["index"] = (
         _way_in(readme)

@@ -10,6 +10,7 @@ import pytest
 from packaging.specifiers import SpecifierSet
 from PIL import Image
 
+import toplib
 from website.build import build
 from website.links import broken_links
 
@@ -22,6 +23,13 @@ def test_every_paper_lesson_and_blank_assignment_has_a_page_and_can_be_downloade
         assert copy.read_bytes() == path.read_bytes()
         assert f'href="{path.name}" download' in copy.with_suffix(".html").read_text("utf-8")
         assert f'{path.stem}.html"' in (site / "index.html").read_text("utf-8")
+
+
+def test_the_reference_has_every_public_name(site):
+    page = (site / "reference" / "toplib.html").read_text("utf-8")
+    names = [name for name in toplib.__all__ if name != "__version__"]
+    assert [name for name in names if f'id="toplib.{name}"' not in page] == []
+    assert "Travel times from row to column" in page
 
 
 def test_no_worked_assignment_is_published(small, site):

@@ -5,6 +5,8 @@ BIN = $(VENV)/bin
 LOG = $(VENV)/prepare.log
 PYTEST = TOPLIB_OFFLINE=1 "$(BIN)/pytest" -n auto --maxprocesses=4 --maxschedchunk=1
 export PATH := $(shell case "$(VENV)" in (/*) ;; (*) printf '%s/' "$$PWD" ;; esac)$(BIN):$(PATH)
+# The extras are installed without bytecode, so the first import of a module must be able to keep it.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: lab test test-slow test-oldest lint figures results compare site test-site
 .PHONY: venv installed dev peers site-extra ipywidgets7 oldest

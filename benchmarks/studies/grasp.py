@@ -25,7 +25,7 @@ def grasp_coin(**where: Any) -> None:
 @study
 def grasp_program(**where: Any) -> None:
     """The same experiment with all four differences of the authors' program."""
-    settings = {"selection": "coin", "differences": ",".join(_program().DIFFERENCES)}
+    settings = _all_differences()
     toplib.experiment(grasp_instances(), "grasp", settings, 30, solver=_as_programmed, **where)
 
 
@@ -42,6 +42,10 @@ def _program() -> ModuleType:
     if folder not in sys.path:
         sys.path.append(folder)
     return import_module("grasp_program")
+
+
+def _all_differences() -> dict[str, Any]:
+    return {"selection": "coin", "differences": ",".join(_program().DIFFERENCES)}
 
 
 def _as_programmed(top: toplib.TOP, method: str, differences: str, **options: Any) -> toplib.Result:
@@ -65,7 +69,18 @@ def grasp_relinking(**where: Any) -> None:
 
 @study
 def grasp_calibration(**where: Any) -> None:
-    """Optuna's trials on a tenth of the instances, then its best and the paper's on the rest."""
+    """Optuna's trials on a tenth of the instances, then its best on the rest."""
+    _calibrate({}, ["forward", "backward"], **where)  # the paper's setting is in grasp_protocol
+
+
+@study
+def grasp_program_calibration(**where: Any) -> None:
+    """The same tuning of the authors' program, whose relinking has only one direction."""
+    _calibrate(_all_differences(), ["forward"], solver=_as_programmed, **where)
+
+
+def _calibrate(fixed: dict[str, str], directions: list[str], **where: Any) -> None:
+    """Let Optuna choose alpha, the iterations and a direction, and run its pick on the rest."""
     import optuna
 
     training = grasp_instances()[::10]
@@ -74,9 +89,9 @@ def grasp_calibration(**where: Any) -> None:
         setting = {
             "alpha": round(trial.suggest_float("alpha", 0, 1, step=0.01), 2),
             "iterations": trial.suggest_int("iterations", 100, 5000, step=10),
-            "relinking": trial.suggest_categorical("relinking", ["forward", "backward"]),
+            "relinking": trial.suggest_categorical("relinking", directions),
         }
-        runs = toplib.experiment(training, "grasp", setting, **where)
+        runs = toplib.experiment(training, "grasp", fixed | setting, **where)
         return datasets.gap(runs.objective, runs.instance.map(toplib.best_known)).mean()
 
     optuna.logging.set_verbosity(optuna.logging.WARNING)
@@ -84,7 +99,15 @@ def grasp_calibration(**where: Any) -> None:
     search.optimize(mean_gap, n_trials=24)
     tuned = search.best_params | {"alpha": round(search.best_params["alpha"], 2)}
     rest = [name for name in grasp_instances() if name not in training]
-    toplib.experiment(rest, "grasp", tuned, **where)  # the paper's setting is in grasp_protocol
+    toplib.experiment(rest, "grasp", fixed | tuned, **where)
+
+
+@study
+def grasp_program_alpha(**where: Any) -> None:
+    """Alpha alone in the authors' program, on the tuner's instances, in five short runs."""
+    alphas = [0, 0.14, 0.3, 0.5, 0.6, 0.7, 0.8, 0.86, 0.93, 1]
+    grid = _all_differences() | {"alpha": alphas, "iterations": 1000}
+    toplib.experiment(grasp_instances()[::10], "grasp", grid, 5, solver=_as_programmed, **where)
 
 
 @study

@@ -63,6 +63,8 @@ def check_tuning(lesson):
     swept = lesson.book.results("grasp_alpha").instance.unique()
     low, high = lesson.interval(of_alpha[swept])
     assert low < 0 < high and not set(swept) & set(lesson.training)
+    program = lesson.mean_by(lesson.with_gaps("grasp_program_alpha"), "alpha")
+    assert lesson.says("it is among the best values") and program[0.86] < program.min() + 0.3
 
 
 def check_the_answers(lesson):

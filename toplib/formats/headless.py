@@ -102,22 +102,31 @@ def with_header(sheet: Sheet, listed: Sequence[str | None] | None) -> Sheet | No
     return replace(sheet, rows=[first.with_cells(labels), *rows], given=given)
 
 
-def refusal(candidates: list[Sheet], source: str, cause: str) -> FormatError:
-    """The error for cells that make no table, with the keywords that would do."""
+def likeliest(candidates: list[Sheet]) -> tuple[Sheet, Row | None, list[Row]] | None:
+    """Of cells that make no table: the sheet with most data, its header if any, and its rows."""
     with_data = [sheet for sheet in candidates if _top_and_body(sheet)[1]]
     if not with_data:
-        first = next((sheet.rows[0] for sheet in candidates if sheet.rows), Row(1, []))
-        return FormatError(source, f"found {first.cells[:8]}, but no numbers", max(first.number, 1))
+        return None
     sheet = max(with_data, key=lambda sheet: sum(map(_is_datum, sheet.rows[-1].cells)))
     top, rows = _top_and_body(sheet)
-    if rows[0].number < 0:  # the header of a DataFrame
-        return sheet.error(rows[0], "its header looks like a point; read it with header=None")
-    kinds = _kinds(rows)
+    width = _width(rows)
     header = None
     for row in top:
-        if row.width >= len(kinds) and not _is_comment(row):
+        if row.width >= width and not _is_comment(row):
             header = None if _numbers_columns(row) else row
-    advice = _advice.for_table(sheet, header, rows[:1000], kinds)
+    return sheet, header, rows
+
+
+def refusal(candidates: list[Sheet], source: str, cause: str) -> FormatError:
+    """The error for cells that make no table, with the keywords that would do."""
+    found = likeliest(candidates)
+    if found is None:
+        first = next((sheet.rows[0] for sheet in candidates if sheet.rows), Row(1, []))
+        return FormatError(source, f"found {first.cells[:8]}, but no numbers", max(first.number, 1))
+    sheet, header, rows = found
+    if rows[0].number < 0:  # the header of a DataFrame
+        return sheet.error(rows[0], "its header looks like a point; read it with header=None")
+    advice = _advice.for_table(sheet, header, rows[:1000], _kinds(rows))
     shown = max(sheet.rows[:5], key=lambda row: row.width)
     return sheet.error(shown, f"found {shown.cells[:8]}, but {cause}. {advice}")
 

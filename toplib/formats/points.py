@@ -26,6 +26,7 @@ from toplib.formats.sheets import (
 )
 
 RULES = ("open", "close", "time_windows", "required")  # of a TOP
+OTHER_ROLES = ("scores", "service_times", "time_windows", *RULES, *_LABELS)  # than a place's
 TAKEN = "\0"  # in place of the header of a column that a matrix has used
 BLANK = ("", "-", "–", "—")
 _TOTALS = ("total", "totals", "totales", "totais", "grandtotal", "sum", "suma", "soma", "summe")
@@ -145,7 +146,7 @@ def assign(sheet: Sheet, header: Row, rows: list[Row], chosen: Columns) -> dict[
         raise sheet.error(
             header, "there are both x, y and latitude, longitude; pass x= or lat= to choose"
         )
-    wanted = [*chain(*ways), "scores", "service_times", "time_windows", *RULES, *_LABELS]
+    wanted = [*chain(*ways), *OTHER_ROLES]
     columns: dict[str, int] = {}
     free = header  # blank where a role has taken a column
     for role in dict.fromkeys([*wanted, *filter(chosen.get, chosen)]):

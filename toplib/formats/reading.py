@@ -48,6 +48,8 @@ def read_quietly(
     for role, header in named.items():
         if header is None:
             fields.pop(role, None)
+    if "scores" not in fields and "scores" not in overrides:
+        _drop_rules_of_a_top(fields, account)
     if second_file:
         second = overrides.pop("matrix")
         _, times, other = _fields(second, trips, None, {"points"}, None, encoding, decimal)
@@ -56,6 +58,14 @@ def read_quietly(
         account.units.pop("travel", None)
     fields = {"name": Path(label).stem if "." in label else ""} | fields | overrides
     return _instance(label, fields, account, time_zero, "clock" in supplied)
+
+
+def _drop_rules_of_a_top(fields: dict[str, Any], account: Account) -> None:
+    """A benchmark file that is read without its scores is an mTSP, which has no such limits."""
+    if fields.pop("tmax", None) is not None:
+        account.notes.append("without its scores this is an mTSP, so its Tmax is left out")
+    if fields.pop("time_windows", None) is not None:
+        account.warnings.append("its opening hours are left out, since an mTSP has none")
 
 
 def _instance(

@@ -1,0 +1,409 @@
+"""The chooser of a user's own file, which the workbench and the papers' notebooks share."""
+
+import copy
+import threading
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from functools import partial
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import ipywidgets as ipw
+from matplotlib.figure import Figure
+
+from toplib.core.problems import TOP, Problem
+from toplib.formats import _outline, hours
+from toplib.formats.account import _KM
+from toplib.formats.text import _clock_time
+from toplib.plots import plot_instance
+from toplib.plots.look import render
+from toplib.widgets import _messages, _typed
+from toplib.widgets._boxes import TypedBox, display, notice, small
+from toplib.widgets._column_menus import ColumnMenus, with_role
+from toplib.widgets._files import own_files, upload_button
+from toplib.widgets._reading import (
+    Keywords,
+    Reading,
+    attempt,
+    completed,
+    contents,
+    first_keywords,
+    first_tmax,
+)
+from toplib.widgets.controls import choose, slider
+from toplib.widgets.panel import _DRAWING, _close
+from toplib.widgets.parameters import tidy
+
+__all__ = ["ReadingControls", "first_keywords", "own_files", "upload_button"]
+
+_MAIN = ("tmax", "vehicles", "end")
+_FOLDED = ("sheet", "speed", "time_zero", "scores", "matrix", "decimal", "encoding")
+_ENDS = {"start": "their start", "last": "the last point", "anywhere": "any point"}
+_DECIMALS = {"": "as the file shows", ".": "point: 1.5", ",": "comma: 1,5"}
+_ENCODINGS = {
+    "": "Unicode or Western",
+    "cp1250": "Central European",
+    "cp1251": "Cyrillic",
+    "cp1253": "Greek",
+    "cp1254": "Turkish",
+    "cp1255": "Hebrew",
+    "cp1256": "Arabic",
+    "cp1257": "Baltic",
+    "cp1252": "Western",
+    "mac_roman": "Western (Mac)",
+    "gbk": "Chinese, simplified",
+    "big5": "Chinese, traditional",
+    "cp932": "Japanese",
+    "cp949": "Korean",
+}
+_LOOK = """<style>
+.toplib-reading .jupyter-widget-Collapse-contents, .toplib-reading .p-Collapse-contents
+  { padding: 4px 0 }
+.toplib-reading .widget-html-content { min-width: 0 }
+.toplib-reading .widget-box { flex-shrink: 0 }
+</style>"""
+
+
+class ReadingControls(ipw.VBox):
+    """Controls for the keywords with which `toplib.read` reads one file, and what comes of them.
+
+    A Tmax that `first_keywords` suggested follows the other controls until the user sets one.
+
+    Args:
+        changed: Called with all the keywords whenever the user changes one.
+        problem: "top"; "mtsp", which has no Tmax, fleet or end here; or None, for either.
+        preview: Whether to show a small map of the points.
+
+    Attributes:
+        fields: The control of each keyword. Setting one's `value` is like a user's change.
+        keywords: Those on show.
+        instance: What they give, or None.
+        error: Why they give none, or "".
+        warnings: What is in doubt.
+        messages: The widget that shows the error and the warnings.
+    """
+
+    def __init__(
+        self,
+        changed: Callable[[Keywords], None],
+        problem: str | None = None,
+        preview: bool = True,
+    ) -> None:
+        self._changed = changed
+        self._problem = problem
+        self._has_preview = preview
+        self._lock = threading.RLock()
+        self._filler: int | None = None  # the thread that is filling the controls, if one is
+        self._source: Any = None
+        self._contents: object = None
+        self._reading = Reading()
+        self._tmax_is_users = False
+        self._sheets: list[str] = []
+        self._columns: list[_outline.Column] = []
+        self._drawn: object = None  # what the map shows
+        self._named: set[str] = set()  # the folded controls that the messages named
+        self.keywords: Keywords = {}
+        self.instance: Problem | None = None
+        self.error = ""
+        self.warnings: list[str] = []
+
+        self.fields = self._make_fields()
+        for key, field in self.fields.items():
+            field.observe(partial(self._set, key), "value")
+        self.columns = ColumnMenus(self._set_role, scored=problem != "mtsp")
+        self.messages = ipw.HTML(layout={"max_width": "700px"})
+        self.others = ipw.HTML()
+        self.picture = ipw.Image(layout={"width": "296px", "display": "none"})
+        folded = [self.fields[key] for key in _FOLDED]
+        folded.insert(3, self.columns)
+        self.fold = ipw.Accordion([ipw.VBox(folded)], layout={"width": "300px"})
+        self.fold.set_title(0, "Columns, speed and more")
+        self.fold.selected_index = None
+        main = ipw.VBox([*(self.fields[key] for key in _MAIN), self.others])
+        layout = {"flex_flow": "row wrap", "align_items": "flex-start"}
+        row = ipw.Box([main, self.picture, self.fold], layout=layout)
+        super().__init__([row, self.messages, ipw.HTML(_LOOK, layout={"display": "none"})])
+        self.add_class("toplib-reading")
+
+    def _make_fields(self) -> dict[str, Any]:
+        fields = {
+            "tmax": TypedBox(
+                "Tmax",
+                lambda text: _typed.tmax(text, self._reading.units) if text.strip() else None,
+                "The limit on each route, such as 14, 8 h or, with opening hours, 17:00.",
+                slider("", 0.0, 0.0, 1.0, 0.1),
+            ),
+            "vehicles": TypedBox(
+                "vehicles",
+                partial(_typed.count, most=100_000),
+                "The size of the fleet.",
+                slider("", 1, 1, 10),
+            ),
+            "end": choose("routes end at", []),
+            "sheet": choose("sheet", []),
+            "speed": TypedBox(
+                "speed",
+                lambda text: _typed.speed(text, self._reading.units) if text.strip() else 1.0,
+                "Distance for each unit of time. On foot, in km and minutes: 5/60.",
+            ),
+            "time_zero": TypedBox(
+                "leave at",
+                lambda text: _typed.hour(text) if text.strip() else None,
+                "The time of day at which routes leave, such as 22:00.",
+            ),
+            "scores": ipw.Checkbox(description="equal scores"),
+            "matrix": choose("travel times", [], "A second file, with the time of each trip."),
+            "decimal": choose("decimal mark", []),
+            "encoding": choose("encoding", [], "The alphabet of a text file that looks garbled."),
+        }
+        for key in _FOLDED:
+            fields[key].layout.width = "290px"
+        return fields
+
+    def show(self, path: Any, keywords: Mapping[str, Any] | None) -> None:
+        """Read a file anew and show just these keywords, without calling back.
+
+        Any thread may call it. If neither the file nor the keywords changed, it does nothing.
+        """
+        with self._lock:
+            self._show(path, dict(keywords or {}))
+        self._draw()
+
+    def close(self) -> None:
+        """Close all its widgets."""
+        _close(vars(self), {id(self)})
+        super().close()
+
+    def _set(self, key: str, change: Any) -> None:
+        value = change["new"]
+        if key == "scores":
+            value = 1 if value else None
+        is_unsaid = value in (None, "") or (key == "speed" and value == 1)
+
+        def edit(keywords: Keywords) -> Keywords:
+            self._tmax_is_users |= key == "tmax"
+            if key == "sheet":  # another sheet has other columns
+                keywords = _without(keywords, "columns", *_outline.HEADERS)
+            return _without(keywords, key) if is_unsaid else keywords | {key: value}
+
+        self.change(edit, complete=key != "tmax")
+
+    def _set_role(self, index: int, role: str | None) -> None:
+        self.change(lambda keywords: with_role(keywords, self._columns, index, role))
+
+    def change(self, edit: Callable[[Keywords], Keywords], complete: bool = True) -> None:
+        """Edit the keywords as a user does; with `complete`, add what the file then lacks."""
+        if self._filler == threading.get_ident():
+            return
+        with self._lock:
+            if self._source is None:
+                return
+            keywords = edit(dict(self.keywords))
+            if complete:
+                keywords = self._completed(keywords)
+            self._show(self._source, keywords, anew=True)
+        self._changed(copy.deepcopy(keywords))
+        self._draw()
+
+    def _completed(self, keywords: Keywords) -> Keywords:
+        """The keywords with what they lack, and with a new suggestion in place of an old Tmax."""
+        top = self._reading.instance
+        if isinstance(top, TOP) and not self._tmax_is_users and "tmax" in keywords:
+            if keywords["tmax"] == first_tmax(top):
+                return completed(self._source, _without(keywords, "tmax"), self._problem)
+        return completed(self._source, keywords, self._problem)
+
+    def _show(self, source: Any, keywords: Keywords, anew: bool = False) -> None:
+        held = contents(source, keywords)
+        is_same_file = _name(source) == _name(self._source)
+        is_unedited = is_same_file and held == self._contents
+        if is_unedited and repr(keywords) == repr(self.keywords) and not anew:
+            return
+        if not is_same_file:
+            self._tmax_is_users = False
+            self._named = set()
+            self.fold.selected_index = None
+        if not is_unedited:
+            self._sheets = _outline.sheet_names(source)
+        if not is_unedited or _layout(keywords) != _layout(self.keywords):
+            unscored = {"scores": None} if self._problem == "mtsp" else {}
+            self._columns = _outline.columns_of(source, keywords | unscored)
+        self._source, self._contents = source, held
+        self.keywords = copy.deepcopy(keywords)
+        self._reading = reading = attempt(source, keywords, self._problem)
+        self.error = _messages.error_of(reading, keywords, self._columns, self._problem)
+        self.warnings = _messages.warnings_of(reading, keywords, self._problem)
+        self.instance = None if self.error else reading.instance
+        with self._filling():
+            self._fill_main()
+            self._fill_folded()
+        self._say()
+
+    @contextmanager
+    def _filling(self) -> Iterator[None]:
+        """Changes that this thread makes to the controls are no user's."""
+        self._filler = threading.get_ident()
+        try:
+            yield
+        finally:
+            self._filler = None
+
+    def _fill_main(self) -> None:
+        instance = self._reading.instance
+        vehicles = self.keywords.get("vehicles", instance.vehicles if instance else None)
+        self.fields["vehicles"].reach(max(10, instance.vehicles if instance else 0), 1)
+        self.fields["vehicles"].put(vehicles)
+        ends: dict[Any, str] = dict(_ENDS)
+        if instance and isinstance(instance.end, int):
+            ends[instance.end] = instance.mention(instance.end)
+        elif self.fields["end"].value not in (None, *_ENDS) and instance:
+            ends |= {end: words for words, end in self.fields["end"].options}
+        end = self.keywords.get("end", instance.end if instance else "start")
+        _offer(self.fields["end"], ends, end)
+        self._fill_tmax()
+        for key in _MAIN:
+            display(self.fields[key], self._problem != "mtsp")
+        if self._problem is None:
+            display(self.fields["tmax"], isinstance(instance, TOP) or "tmax" in self.keywords)
+
+    def _fill_tmax(self) -> None:
+        field, top = self.fields["tmax"], self._reading.instance
+        if not isinstance(top, TOP):
+            field.put(self.keywords.get("tmax"))
+            return
+        units = self._reading.units
+        value = None if self._reading.lacks_tmax else self.keywords.get("tmax", top.tmax)
+        words = units.tmax or ("units of time" if top.speed else "in the file's unit")
+        if units.leaving is not None and value is not None:
+            words = _shift_in_words(units.leaving, top.tmax, isinstance(value, str))
+        usual = first_tmax(top)
+        visits = 0 if top.service_times is None else top.service_times.sum()
+        high = 4 * usual + visits if top.windows is None else 2 * usual
+        field.reach(max(high, top.tmax), tidy(usual / 50, 1), top.tmax)
+        field.put(value, words, "needed")
+
+    def _fill_folded(self) -> None:
+        keywords, fields, units = self.keywords, self.fields, self._reading.units
+        instance = self._reading.instance
+        distance = units.travel if units.travel in _KM else "distance"
+        time = units.time.removesuffix("s") or "unit of time"
+        fields["speed"].put(keywords.get("speed") or 1.0, f"{distance} per {time}")
+        leaving = "" if units.leaving is None else _clock_time(units.leaving)
+        fields["time_zero"].put(keywords.get("time_zero"), "", leaving)
+        has_hours = instance is not None and instance.windows is not None
+        display(fields["time_zero"], has_hours or "time_zero" in keywords)
+        fields["scores"].value = _has_equal_scores(keywords)
+        display(fields["scores"], self._problem != "mtsp")
+        sheets = {"": "the one with a table"} | {name: name for name in self._sheets}
+        _offer(fields["sheet"], sheets, keywords.get("sheet"))
+        display(fields["sheet"], len(self._sheets) > 1 or "sheet" in keywords)
+        _offer(fields["matrix"], {"": "from this file"} | self._beside(), keywords.get("matrix"))
+        _offer(fields["decimal"], _DECIMALS, keywords.get("decimal"))
+        _offer(fields["encoding"], _ENCODINGS, keywords.get("encoding"))
+        self.columns.show(self._columns)
+
+    def _beside(self) -> dict[str, str]:
+        """The other files of this file's folder: their paths, and their names."""
+        if not isinstance(self._source, str | PathLike):
+            return {}
+        path = Path(self._source)
+        return {other.as_posix(): other.name for other in own_files(path.parent) if other != path}
+
+    def _say(self) -> None:
+        """Show the messages and the keywords without a control, and unfold what is needed."""
+        errors = [self.error] if self.error else []
+        notices = [notice("error", text) for text in errors]
+        notices += [notice("warning", text) for text in self.warnings]
+        self.messages.value = "".join(notices)
+        display(self.messages, notices)
+
+        others = ", ".join(f"{key} = {value!r:.60}" for key, value in self._uncontrolled().items())
+        self.others.value = small(f"Also read with: {others}")
+        display(self.others, others)
+
+        said = " ".join([*errors, *self.warnings])
+        labels = ["columns", "speed", "leave at", "travel times", "decimal mark", "encoding"]
+        named = {label for label in [*labels, "sheet"] if f"“{label}”" in said}
+        named |= self.keywords.keys() & {*_FOLDED, "columns"}
+        if named - self._named:
+            self.fold.selected_index = 0
+        self._named |= named
+
+    def _uncontrolled(self) -> Keywords:
+        """The keywords that no control shows."""
+        shown = {*_FOLDED, "columns"} - {"scores"}
+        if self._problem != "mtsp":
+            shown.update(_MAIN)
+        if _has_equal_scores(self.keywords):
+            shown.add("scores")
+        roles = {column.role for column in self._columns}
+        for role in self.keywords.keys() & _outline.HEADERS.keys():
+            if role in roles or (self.keywords[role] is None and self._columns):
+                shown.add(role)
+        return _without(self.keywords, *shown)
+
+    def _draw(self) -> None:
+        """Draw the map if it would look different. The controls are not locked meanwhile."""
+        instance = self._reading.instance
+        if not self._has_preview or _looks(instance) == self._drawn:
+            return
+        with _DRAWING:
+            instance = self._reading.instance  # there may be a newer one by now
+            self._drawn = _looks(instance)
+            if instance is not None:
+                figure = Figure((3.2, 2.3), layout="constrained")
+                ax = plot_instance(instance, figure.add_subplot(), labels=False)
+                ax.set_title(f"{instance.n} points", size="small")
+                self.picture.value = render(figure, quick=True)
+            display(self.picture, instance is not None)
+
+
+def _without(keywords: Keywords, *keys: str) -> Keywords:
+    return {key: value for key, value in keywords.items() if key not in keys}
+
+
+def _name(source: Any) -> object:
+    """What tells one file from another, however it is edited."""
+    return Path(source) if isinstance(source, str | PathLike) else id(source)
+
+
+def _layout(keywords: Keywords) -> str:
+    """What the roles of the columns depend on."""
+    return repr(
+        ("tmax" in keywords, {key: keywords[key] for key in keywords if key in _outline.KEYWORDS})
+    )
+
+
+def _has_equal_scores(keywords: Keywords) -> bool:
+    return isinstance(keywords.get("scores"), int) and keywords["scores"] == 1
+
+
+def _looks(instance: Problem | None) -> object:
+    """All that the map of an instance depends on."""
+    if instance is None:
+        return None
+    places = instance.matrix if instance.coords is None else instance.coords
+    scores = (instance.scores.tobytes(), instance.required) if isinstance(instance, TOP) else None
+    return hash(places.tobytes()), instance.metric, instance.starts, instance.ends, scores
+
+
+def _offer(menu: ipw.Dropdown, options: Mapping[Any, str], value: Any) -> None:
+    """Give a menu its options and its value, which is added to them if it is none of them."""
+    value = "" if value is None else value
+    if not isinstance(value, str | int):
+        value = f"{value!r:.40}"
+    pairs = tuple((words, each) for each, words in options.items())
+    if value not in options:
+        pairs += ((str(value), value),)
+    if pairs != tuple(menu.options):
+        menu.options = pairs
+    menu.value = value
+
+
+def _shift_in_words(leaving: float, length: float, is_clock: bool) -> str:
+    """What goes after a Tmax, which was typed as minutes or as a time of day."""
+    if is_clock:
+        return f"{length:g} minutes from {_clock_time(leaving)}"
+    days = f" + {length // hours.DAY:g} d" if length >= hours.DAY else ""
+    return f"minutes: {_clock_time(leaving)} to {_clock_time(leaving + length)}{days}"

@@ -1,0 +1,101 @@
+"""A menu for each column of a table, which gives the column its role."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import ipywidgets as ipw
+
+from toplib.formats._outline import Column
+from toplib.formats.points import RULES
+from toplib.widgets._boxes import as_html, display
+from toplib.widgets._reading import Keywords
+from toplib.widgets._wording import LEFT_OUT, ROLES
+
+MOST_MENUS = 60  # beyond these, only the columns that have a role get one
+_PARTNER = {"x": "y", "y": "x", "lat": "lon", "lon": "lat"}
+_PLACES = (*_PARTNER, "position")
+_CLIPPED = "overflow:hidden; text-overflow:ellipsis; white-space:nowrap"
+
+
+class ColumnMenus(ipw.VBox):
+    """The menus, each after its column's header and one of its cells.
+
+    Args:
+        chose: Called with a column's index and its new role, which is None if it is left out.
+        scored: Whether to offer the roles that only a TOP has.
+
+    Attributes:
+        menus: The menu of each column on show, by its index.
+    """
+
+    def __init__(self, chose: Callable[[int, str | None], None], scored: bool) -> None:
+        self._chose = chose
+        unused = () if scored else ("scores", *RULES)
+        self._options = [(words, role) for role, words in ROLES.items() if role not in unused]
+        self._rows: dict[int, ipw.HBox] = {}  # they are used again for the next file
+        self._title = ipw.HTML("<b>columns</b>")
+        self.menus: dict[int, ipw.Dropdown] = {}
+        super().__init__(layout={"width": "300px", "max_width": "100%"})
+
+    def show(self, columns: list[Column]) -> None:
+        """Fill the menus. This calls `chose` for each that changes."""
+        offered = [role for _, role in self._options]
+        self.menus = {}
+        for i, column in enumerate(columns):
+            if column.role or (i < MOST_MENUS and (column.header or column.sample)):
+                label, menu = self._row(i).children
+                name = column.header or f"column {i + 1}"
+                sample = f"<span style='opacity:0.6'>{as_html(column.sample[:40])}</span>"
+                label.value = f"<div style='{_CLIPPED}'>{as_html(name[:80])} {sample}</div>"
+                menu.value = column.role if column.role in offered else ""
+                self.menus[i] = menu
+        self.children = [self._title, *(self._rows[i] for i in self.menus)]
+        display(self, self.menus)
+
+    def _row(self, i: int) -> ipw.HBox:
+        if i not in self._rows:
+            label = ipw.HTML(layout={"flex": "1 1 0", "min_width": "0", "overflow": "hidden"})
+            layout = {"width": "130px", "flex": "0 0 auto"}
+            menu = ipw.Dropdown(options=[(LEFT_OUT, ""), *self._options], layout=layout)
+            menu.observe(partial(self._picked, i), "value")
+            self._rows[i] = ipw.HBox([label, menu])
+        return self._rows[i]
+
+    def _picked(self, i: int, change: Any) -> None:
+        self._chose(i, change["new"] or None)
+
+
+def with_role(keywords: Keywords, columns: list[Column], index: int, role: str | None) -> Keywords:
+    """The keywords under which one column has a new role, and the others keep theirs if they can."""
+    before = [column.role for column in columns]
+    after = _reassigned(before, index, role)
+    headers = [column.header for column in columns]
+    header = headers[index]
+    if role and (not header or headers.count(header) > 1) or not any(headers):
+        # No keyword can name this column, so every column goes by its place.
+        others = {key: value for key, value in keywords.items() if key not in ROLES}
+        if keywords.get("scores") == 1 and "scores" not in after:
+            others["scores"] = 1
+        return others | {"columns": after}
+    changes: Keywords = {old: None for old in before if old and old not in after}
+    for header, old, new in zip(headers, before, after):
+        if new and (new != old or (role in _PLACES and new in _PLACES)):
+            changes[new] = header
+    return keywords | changes
+
+
+def _reassigned(roles: list[str | None], index: int, role: str | None) -> list[str | None]:
+    """A role leaves the column that had it. The two coordinates of a place change together."""
+    after = [None if each == role else each for each in roles]
+    if role in _PLACES:
+        after = [None if each in _PLACES else each for each in after]
+    if role in _PARTNER:
+        others = [i for i, each in enumerate(roles) if each in _PARTNER and i != index]
+        partners = [i for i in others if roles[i] == _PARTNER[role]]
+        if not partners and roles[index] in _PARTNER:
+            partners = [i for i in others if roles[i] == _PARTNER[str(roles[index])]]
+        for i in partners[:1]:
+            after[i] = _PARTNER[role]
+    after[index] = role
+    return after

@@ -8,7 +8,7 @@ from toplib.core import metrics
 from toplib.core.problems import TOP, Problem
 from toplib.core.validate import Array
 from toplib.plots._marks import font_size, line_width, marker_size
-from toplib.plots.fitting import cells_across
+from toplib.plots.fitting import Layout, cells_across
 
 MOST_LABELS = 35  # beyond this many points, labels and scores are drawn only on request
 
@@ -17,11 +17,12 @@ def new_axes(shape: float | None = None) -> Axes:
     """The axes of a new pyplot figure; for a map, with its height over its width."""
     import matplotlib.pyplot as plt
 
+    layout = Layout()
     width, height = mpl.rcParams["figure.figsize"]
     if shape is not None:  # a quarter of the width is left for the key, and a margin for the title
         height = min(max(0.75 * width * shape + 0.12 * height, 0.5 * height), 1.25 * height)
         width = min(width, height / shape + 0.35 * width)
-    return plt.subplots(layout="constrained", figsize=(width, height))[1]
+    return plt.subplots(layout=layout, figsize=(width, height))[1]
 
 
 def positions(instance: Problem) -> Array:

@@ -1,102 +1,141 @@
-"""Last touches that need the finished layout: no empty bands around maps, no title too wide."""
+"""Last touches that need the layout: no empty bands around maps, no words cut off or covered."""
 
-import textwrap
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
-from weakref import WeakSet
 
-import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
+from toplib.plots._fonts import make_legible, texts_of
+from toplib.plots._key_layout import narrow_keys, place_key
+from toplib.plots._lock import PAINTING, before_a_figure
+from toplib.plots._wrapping import (
+    cells_across,
+    cells_down,
+    part_ticks,
+    wrap_headings,
+    wrap_labels,
+    wrap_row_names,
+    wrap_title,
+)
+
 MOST_GROWTH = 1.3  # of a figure's height, to let tall maps fill its width
-_fitted: WeakSet[Figure] = WeakSet()
+_SIZES = "_toplib_sizes"  # on a figure that has been fitted: its size before that, and after
+
+
+class Layout(ConstrainedLayoutEngine):
+    """The layout of our figures. It minds type and keys where matplotlib alone shows or saves."""
+
+    def __init__(self) -> None:
+        before_a_figure()
+        super().__init__()
+
+    def execute(self, fig: Figure) -> Any:
+        with PAINTING:
+            make_legible(texts_of(fig))
+            narrow_keys(fig)
+            grids = super().execute(fig)
+            if any([place_key(ax) for ax in _in_grid(fig)]):
+                grids = super().execute(fig)
+            return grids
 
 
 @contextmanager
 def laid_out(figure: Figure, dpi: float, reshape: bool = True) -> Iterator[None]:
     """A block in which a figure is laid out for a resolution, and drawing it moves nothing.
 
-    The first time, long titles are wrapped, and a figure that holds only maps takes their shape.
+    The first time, long texts are wrapped, and a figure that holds only maps takes their shape.
     """
     engine = figure.get_layout_engine()
     own_dpi = figure.dpi
-    axes = [ax for ax in figure.axes if ax.get_subplotspec() and ax.figure is figure]
-    if not axes or not isinstance(engine, ConstrainedLayoutEngine):
-        yield
-        return
-    try:
-        figure.set_dpi(dpi)
-        _lay_out(figure, engine, axes, reshape)
-        # Without these settings, taking the engine away would bring in the style's own.
-        with mpl.rc_context({"figure.constrained_layout.use": False, "figure.autolayout": False}):
-            figure.set_layout_engine(None)
-        yield
-    finally:
-        figure.set_dpi(own_dpi)
-        figure.set_layout_engine(engine)
+    axes = _in_grid(figure)
+    with PAINTING:
+        make_legible(texts_of(figure))
+        if not axes or not isinstance(engine, ConstrainedLayoutEngine):
+            for ax in axes:
+                _place_key_by_hand(ax)
+            yield
+            return
+        try:
+            figure.set_dpi(dpi)
+            _lay_out(figure, engine, axes, reshape)
+            # `set_layout_engine` would leave a stand-in, for which `savefig` draws all twice.
+            figure._layout_engine = None  # type: ignore[attr-defined]
+            yield
+        finally:
+            figure.set_dpi(own_dpi)
+            figure.set_layout_engine(engine)
+
+
+def unfit(figure: Figure) -> None:
+    """Let a figure be fitted afresh, from the size that it was made with."""
+    before, after = vars(figure).pop(_SIZES, (None, None))
+    if tuple(figure.get_size_inches()) == after:
+        figure.set_size_inches(before)
+
+
+def _in_grid(figure: Figure) -> list[Axes]:
+    return [ax for ax in figure.axes if ax.get_subplotspec() and ax.figure is figure]
 
 
 def _lay_out(
     figure: Figure, engine: ConstrainedLayoutEngine, axes: list[Axes], reshape: bool
 ) -> None:
+    def arrange() -> None:
+        ConstrainedLayoutEngine.execute(engine, figure)
+
+    def grow(inches: float) -> None:
+        if reshape:
+            figure.set_figheight(round(figure.get_figheight() + inches, 2))
+        arrange()
+
+    if hasattr(figure, _SIZES):
+        size = None
+    else:
+        size = tuple(figure.get_size_inches())
+        narrow_keys(figure)
+        wrap_headings(figure)
+        for ax in axes:
+            wrap_row_names(ax)
     aspects: list[Any] = [ax.get_aspect() for ax in axes]
-    for ax in axes:  # the layout can measure the room around a map only if the map fills its cell
-        ax.set_aspect("auto")
-    engine.execute(figure)
-    if figure not in _fitted:
-        _fitted.add(figure)
-        if reshape and "auto" not in aspects:
-            _reshape(figure, axes, [a * ax.get_data_ratio() for ax, a in zip(axes, aspects)])
-            engine.execute(figure)
-        if added := max(map(_wrap_title, axes)):
-            growth = added * max(map(_cells_down, axes)) if reshape else 0
-            figure.set_figheight(round(figure.get_figheight() + growth, 2))
-            engine.execute(figure)
-    for ax, aspect in zip(axes, aspects):
-        ax.set_aspect(aspect)
+    try:
+        for ax in axes:  # the layout can measure the room around a map only if it fills its cell
+            ax.set_aspect("auto")
+        arrange()
+        if size:
+            if reshape and "auto" not in aspects:
+                _reshape(figure, axes, [a * ax.get_data_ratio() for ax, a in zip(axes, aspects)])
+                arrange()
+            charts = [ax for ax, aspect in zip(axes, aspects) if aspect == "auto"]
+            added = max(map(wrap_title, axes))
+            changed = [wrap_labels(ax) for ax in axes] + [part_ticks(ax) for ax in charts]
+            if added or any(changed):
+                grow(added * max(map(cells_down, axes)))
+            for _ in range(2):  # a key that moves changes the room of the others
+                tallest = max(ax.bbox.height for ax in axes)
+                if not any([place_key(ax) for ax in axes]):
+                    break
+                arrange()
+                lost = (tallest - max(ax.bbox.height for ax in axes)) / figure.dpi
+                if reshape and lost > 0.02:
+                    grow(lost * max(map(cells_down, axes)))
+                if any([wrap_labels(ax) for ax in axes]):
+                    arrange()
+            setattr(figure, _SIZES, (size, tuple(figure.get_size_inches())))
+    finally:
+        for ax, aspect in zip(axes, aspects):
+            ax.set_aspect(aspect)
 
 
-def cells_across(ax: Axes | None) -> float:
-    """How many axes like these would fill the width of their grid; 1 if they are in none."""
-    spec = ax.get_subplotspec() if ax else None
-    return spec.get_gridspec().ncols / len(spec.colspan) if spec else 1
-
-
-def _cells_down(ax: Axes) -> float:
-    spec: Any = ax.get_subplotspec()
-    return spec.get_gridspec().nrows / len(spec.rowspan)
-
-
-def _wrap_title(ax: Axes) -> float:
-    """Break a title that would run into its neighbour or off the figure; give the inches added."""
-    text = ax.get_title()
-    if "$" in text.replace(r"\$", ""):  # mathematics cannot be broken
-        return 0.0
-    page = ax.figure.bbox.width
-    middle = ax.bbox.intervalx.mean()
-    room = 0.96 * min(2 * middle, 2 * (page - middle), page / cells_across(ax))
-    if cells_across(ax) > 1:
-        room = min(room, 1.05 * ax.bbox.width)
-    old_height = ax.title.get_window_extent().height
-    for letters in range(_longest_line(text), 8, -1):
-        width = ax.title.get_window_extent().width
-        if width <= room:
-            break
-        if letters < 1.1 * _longest_line(ax.get_title()) * room / width:  # so many might fit
-            ax.title.set_text(
-                "\n".join(
-                    textwrap.fill(line, letters, break_long_words=False)
-                    for line in text.split("\n")
-                )
-            )
-    return (ax.title.get_window_extent().height - old_height) / ax.figure.dpi
-
-
-def _longest_line(text: str) -> int:
-    return max(map(len, text.split("\n")))
+def _place_key_by_hand(ax: Axes) -> None:
+    """In a figure with no layout of ours, a key that goes under its axes takes room from them."""
+    legend = ax.get_legend()
+    if legend and place_key(ax) and legend.get_window_extent().y1 <= ax.bbox.y0:
+        left, bottom, width, height = ax.get_position().bounds
+        room = min(1.2 * legend.get_window_extent().height / ax.figure.bbox.height, height / 2)
+        ax.set_position((left, bottom + room, width, height - room))
 
 
 def _reshape(figure: Figure, axes: list[Axes], shapes: list[float]) -> None:
@@ -109,8 +148,8 @@ def _reshape(figure: Figure, axes: list[Axes], shapes: list[float]) -> None:
     grids = [
         (
             ax.bbox.width / figure.dpi * cells_across(ax),
-            ax.bbox.height / figure.dpi * _cells_down(ax),
-            shape * _cells_down(ax) / cells_across(ax),
+            ax.bbox.height / figure.dpi * cells_down(ax),
+            shape * cells_down(ax) / cells_across(ax),
         )
         for ax, shape in zip(axes, shapes)
     ]

@@ -1,4 +1,4 @@
-"""One look for every figure, in four styles, and saving in any format."""
+"""One look for every figure, in five styles or the user's own, and saving in any format."""
 
 import io
 from contextlib import AbstractContextManager
@@ -7,59 +7,34 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
-from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from PIL import Image
 
 from toplib.core import validate
+from toplib.formats._words import Words, load_words
 from toplib.formats.text import write_atomically
-from toplib.plots.fitting import laid_out
+from toplib.plots import _wording
+from toplib.plots._lock import DRAWING, PAINTING, briefly, swapped
+from toplib.plots._styles import DASHES, Style, page, palette, settings_of
+from toplib.plots._styles import STYLES as STYLES
+from toplib.plots.fitting import Layout, laid_out
 from toplib.plots.palette_png import shrink
 
 GREY = "0.62"
 LEAST_PIXELS = 1000  # across a PNG
 FORMATS = {"png": {"Software": None}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
-# Okabe and Ito's colour-blind-safe palette.
-_COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#8C6D31"]
-_GREYS = ["0", "0.5", "0.25", "0.68", "0.1", "0.58", "0.35", "0.75"]
-_DASHES = ["-", "--", "-.", ":", (0, (6, 1)), (0, (3, 1, 1, 1, 1, 1)), (0, (1, 2)), (0, (8, 3))]
-# From a style's width to that of its figures with several columns.
-_WIDE = {6.4: 9.0, 3.4: 7.0, 6.5: 6.5, 10.5: 13.3}
-
-
-def _style(size: tuple[float, float], dpi: int, font: float) -> dict[str, Any]:
-    """Sizes are in inches. Lines and markers follow the type, so that a layout suits all styles."""
-    return {
-        "figure.figsize": size,
-        "savefig.dpi": dpi,
-        "font.size": font,
-        "lines.linewidth": 0.16 * font,
-        "lines.markersize": 0.5 * font,
-        "axes.prop_cycle": cycler(color=_COLOURS),
-        "image.cmap": "viridis",
-        "figure.constrained_layout.use": True,
-        "figure.titlesize": "medium",
-        "axes.spines.top": False,
-        "axes.spines.right": False,
-        "axes.titlesize": "medium",
-        "legend.frameon": False,
-        "legend.fontsize": "small",
-        "pdf.fonttype": 42,
-        "svg.hashsalt": "toplib",
-    }
-
-
-STYLES: dict[str, dict[str, Any]] = {
-    "screen": _style((6.4, 4.2), dpi=170, font=10),
-    "print": _style((3.4, 2.6), dpi=300, font=7)  # one column of two, or both
-    | {"image.cmap": "Greys", "axes.prop_cycle": cycler(color=_GREYS, linestyle=_DASHES)},
-    "report": _style((6.5, 3.7), dpi=300, font=8),  # the text of a one-column page
-    "slides": _style((10.5, 6.2), dpi=150, font=16),
+# What a format needs under any settings: fonts that publishers take, and repeatable bytes.
+_NEEDS: dict[str, dict[str, Any]] = {
+    "png": {},
+    "pdf": {"pdf.fonttype": 42},
+    "svg": {"svg.hashsalt": "toplib"},
 }
 
 
-def style(name: str = "screen") -> AbstractContextManager[None]:
+def style(
+    name: Style = "screen", *more: Style, width: float | None = None
+) -> AbstractContextManager[None]:
     """A `with` block in which figures are drawn and saved in a style.
 
     ======  ======  ==============  ====================  =============  =========
@@ -67,19 +42,28 @@ def style(name: str = "screen") -> AbstractContextManager[None]:
     ======  ======  ==============  ====================  =============  =========
     screen  yes     6.4             9                     10             170
     report  yes     6.5             6.5                   8              300
+    column  yes     3.4             7                     7              300
     print   grey    3.4             7                     7              300
     slides  yes     10.5            13.3                  16             150
     ======  ======  ==============  ====================  =============  =========
 
+    A font or colours from your matplotlibrc are kept, but "print" stays grey. Live panels do not
+    take the style: they draw when the block ends, or while you wait for them in it.
+
     Args:
         name: The style; "screen" by default. "report" fills the text of a one-column page, and
-            "print" one column of two.
+            "column" and "print" one column of two. One of matplotlib's goes on top of "screen".
+        *more: Styles of matplotlib's to go on top, for the font, the width and the colours: names,
+            files or dicts. A later one wins. Text is never set by TeX.
+        width: The width of the text in inches, or for "column" and "print" that of a column, which
+            counts as the only one if it is over 4.25. The type keeps its size. By default it is
+            the style's.
 
     Returns:
         A context manager. Leaving it restores matplotlib's settings.
 
     Raises:
-        ValueError: There is no such style.
+        ValueError: There is no such style, or a setting or the width is wrong.
 
     Example:
         >>> from toplib import plots
@@ -87,8 +71,24 @@ def style(name: str = "screen") -> AbstractContextManager[None]:
         ...     figure, ax = plots.panels()
         >>> print(figure.get_figwidth())
         3.4
+        >>> with plots.style("report", {"font.family": "serif"}, width=4.8):
+        ...     figure, axes = plots.panels(1, 2)
+        >>> print(figure.get_figwidth())
+        4.8
     """
-    return mpl.rc_context(STYLES[validate.choice("style", name, STYLES)])  # type: ignore[arg-type]
+    with DRAWING:  # so that no colours are taken from another thread's block
+        return swapped(settings_of(name, *more, width=width))
+
+
+def _use_style(name: Style = "screen", *more: Style, width: float | None = None) -> None:
+    """Put a style in force for good, as a notebook does."""
+    with DRAWING:
+        mpl.rcParams.update(settings_of(name, *more, width=width))  # type: ignore[arg-type]
+
+
+def _text_widths() -> tuple[float, float]:
+    """The inches of a column and of all columns under the present style."""
+    return page().column, page().text
 
 
 def line_style(index: int) -> dict[str, Any]:
@@ -97,7 +97,7 @@ def line_style(index: int) -> dict[str, Any]:
     The palette is safe for the colour-blind. In the style "print" it is dashed greys.
 
     Args:
-        index: The number of the series, from 0. There are eight colours.
+        index: The number of the series, from 0. Our styles have eight colours.
 
     Returns:
         Keywords for `Axes.plot`: "color", and "linestyle" where that is needed.
@@ -109,14 +109,12 @@ def line_style(index: int) -> dict[str, Any]:
         >>> plots.line_style(8)
         {'color': '#0072B2', 'linestyle': '--'}
     """
-    cycle = list(mpl.rcParams["axes.prop_cycle"])
-    if cycle == list(mpl.rcParamsDefault["axes.prop_cycle"]):
-        cycle = list(STYLES["screen"]["axes.prop_cycle"])
+    cycle = palette()
     lap, place = divmod(index, len(cycle))
-    look = dict(cycle[place])
+    look = cycle[place]
     if lap:
         first_dashes = place if "linestyle" in look else 0
-        look["linestyle"] = _DASHES[(first_dashes + lap) % len(_DASHES)]
+        look["linestyle"] = DASHES[(first_dashes + lap) % len(DASHES)]
     return look
 
 
@@ -143,10 +141,11 @@ def panels(
         >>> axes.shape
         (2, 3)
     """
+    layout = Layout()
     width, tall = mpl.rcParams["figure.figsize"]
-    across = _WIDE.get(width, 1.4 * width) if wide or columns > 1 else width
+    across = page().wide if wide or columns > 1 else width
     shrunk = min(across / width / columns, 1) ** 0.55
-    figure = Figure((across, tall * rows * height * shrunk), layout="constrained")
+    figure = Figure((across, tall * rows * height * shrunk), layout=layout)
     return figure, figure.subplots(rows, columns, **options)
 
 
@@ -166,10 +165,11 @@ def board(charts: int = 0, across: int = 1, height: float = 1.0) -> tuple[Figure
         >>> figure, ax = plots.board()
         >>> figure, (large, upper, lower) = plots.board(charts=2)
     """
+    layout = Layout()
     width, tall = mpl.rcParams["figure.figsize"]
     if charts or across > 1:
-        width *= 1.12
-    figure = Figure((width, 1.1 * tall * height), layout="constrained")
+        width = page().wide if page().strict else 1.12 * width
+    figure = Figure((width, 1.1 * tall * height), layout=layout)
     widths = [2.1] * across
     if charts:
         widths.append(1)
@@ -203,27 +203,45 @@ def literal(text: object) -> str:
         >>> print(plots.literal("$5 to $8"))
         \$5 to \$8
     """
-    escaped = str(text).replace("$", r"\$")
-    return f" {escaped}" if escaped.startswith("_") else escaped
+    return _wording.escaped(str(text))
 
 
-def render(figure: Figure, kind: str = "png", quick: bool = False) -> bytes:
+def render(
+    figure: Figure,
+    kind: str = "png",
+    quick: bool = False,
+    *,
+    words: Words = None,
+    decimal: str = ".",
+) -> bytes:
     """A figure as the bytes of a file. Equal figures give equal bytes.
 
     The figure is first cut to the shape of its maps. `quick`, for live panels, leaves its size
-    alone, draws fewer pixels, and spends no time on making the file small.
+    alone, draws fewer pixels, and spends no time on making the file small. With `words` or a
+    `decimal` comma, as for `save_figure`, all this is done to a copy.
     """
     options: dict[str, Any] = {"metadata": FORMATS[validate.choice("format", kind, FORMATS)]}
-    dpi = figure.dpi if mpl.rcParams["savefig.dpi"] == "figure" else mpl.rcParams["savefig.dpi"]
-    if quick:
-        dpi = round(0.75 * dpi)
+    validate.choice("decimal", decimal, ".,")
+    replacements = load_words(words)
     buffer = io.BytesIO()
-    with laid_out(figure, dpi, reshape=not quick), mpl.rc_context({"svg.hashsalt": "toplib"}):
-        if kind == "png":
-            options["dpi"] = max(dpi, int((LEAST_PIXELS + 1) / figure.get_figwidth()) + 1)
-            options["pil_kwargs"] = {"compress_level": 1}
-        figure.savefig(buffer, format=kind, **options)
+    with briefly(_NEEDS[kind]):
+        if replacements or decimal != ".":
+            figure = _wording.reworded(figure, replacements, decimal)
+        dpi = figure.dpi if mpl.rcParams["savefig.dpi"] == "figure" else mpl.rcParams["savefig.dpi"]
+        if quick:
+            dpi = round(0.75 * dpi)
+        with laid_out(figure, dpi, reshape=not quick):
+            if kind == "png":
+                options["dpi"] = max(dpi, int((LEAST_PIXELS + 1) / figure.get_figwidth()) + 1)
+                options["pil_kwargs"] = {"compress_level": 1}
+            figure.savefig(buffer, format=kind, **options)
     return shrink(buffer.getvalue()) if kind == "png" and not quick else buffer.getvalue()
+
+
+def _figure_texts(figure: Figure | Axes) -> list[str]:
+    """The texts of a figure that `words` can replace, each once, but for bare numbers."""
+    with PAINTING:
+        return _wording.listed(figure.figure)  # type: ignore[arg-type]
 
 
 def shown_width(png: bytes) -> int:
@@ -232,19 +250,26 @@ def shown_width(png: bytes) -> int:
     return round(100 * image.width / image.info.get("dpi", [100])[0])
 
 
-def save_figure(figure: Figure | Axes, path: str | PathLike[str]) -> None:
+def save_figure(
+    figure: Figure | Axes, path: str | PathLike[str], *, words: Words = None, decimal: str = "."
+) -> None:
     """Write a figure, or the one that some axes are in, to a file.
 
     Equal figures give equal bytes. A figure that holds only maps first takes their shape. A PNG has
-    the resolution of the current style, and is at least 1,000 pixels wide.
+    the resolution of the current style, and is at least 1,000 pixels wide. No type is under 6
+    points, no key covers a curve, and a PDF has no Type 3 fonts.
 
     Args:
         figure: The figure, or any of its axes.
         path: The file, whose suffix picks the format: .png, .pdf or .svg. It is replaced if it
             exists.
+        words: From any whole title, label, key entry or name to the text to show in its place: a
+            dict, or a CSV file of two columns. The figure itself keeps its words. By default none
+            is replaced.
+        decimal: The decimal mark of ticks and of labels that are numbers: ".", the default, or ",".
 
     Raises:
-        ValueError: The suffix is none of those.
+        ValueError: The suffix is none of those, or the words or the decimal mark are wrong.
 
     Example:
         >>> import tempfile
@@ -252,6 +277,8 @@ def save_figure(figure: Figure | Axes, path: str | PathLike[str]) -> None:
         >>> figure, ax = plots.panels()
         >>> with tempfile.TemporaryDirectory() as folder:
         ...     plots.save_figure(figure, f"{folder}/empty.svg")
+        ...     plots.save_figure(figure, f"{folder}/es.svg", words={"gap": "desvío"}, decimal=",")
     """
     kind = Path(path).suffix.lower().lstrip(".")
-    write_atomically(path, render(figure.figure, kind))  # type: ignore[arg-type]
+    whole: Any = figure.figure
+    write_atomically(path, render(whole, kind, words=words, decimal=decimal))

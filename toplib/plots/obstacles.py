@@ -10,7 +10,6 @@ from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.text import Annotation, Text
 
 from toplib.core.validate import Array
-from toplib.plots._flows import right_of
 
 FAINT = 0.45  # lines with no more opacity than this are background, and text may cross them
 
@@ -19,6 +18,7 @@ class Obstacles(NamedTuple):
     """Boxes and segments are rows of (x0, y0, x1, y1)."""
 
     frame: Array
+    page: Array
     segments: Array
     faint: Array  # one flag a segment
     discs: Array  # rows of (x, y, radius)
@@ -39,7 +39,8 @@ class Obstacles(NamedTuple):
                     outlines.append(text.arrow_patch)
             if text.get_text():
                 boxes.append(Text.get_window_extent(text, renderer).extents)
-        if legend := ax.get_legend():
+        legend = ax.get_legend()
+        if legend and legend not in ignore:
             boxes.append(legend.get_window_extent(renderer).extents)
         for patch in _visible(outlines):
             if np.ravel(patch.get_edgecolor())[3] > 0:
@@ -58,6 +59,7 @@ class Obstacles(NamedTuple):
             discs.append(np.c_[centres, radii])
         return cls(
             np.array(ax.bbox.extents),
+            np.array(ax.figure.figure.bbox.extents),
             np.concatenate(segments),
             np.array(faint, bool),
             np.concatenate(discs),
@@ -66,16 +68,18 @@ class Obstacles(NamedTuple):
 
     def without_line(self, a: Array, b: Array) -> "Obstacles":
         """These obstacles, less the segments on the line through two places."""
-        normal = right_of(b - a) / (np.linalg.norm(b - a) or 1)
+        normal = (b - a)[::-1] * [1, -1] / (np.linalg.norm(b - a) or 1)
         kept = (np.abs((self.segments.reshape(-1, 2, 2) - a) @ normal) > 1).any(axis=1)
         return self._replace(segments=self.segments[kept], faint=self.faint[kept])
 
     def cost(self, boxes: Array) -> Array:
-        """How badly each box would hide something, or stick out of the axes."""
+        """How badly each box would hide something, or stick out of the axes or the figure."""
         outside = (boxes[:, :2] < self.frame[:2]) | (boxes[:, 2:] > self.frame[2:])
+        cut_off = (boxes[:, :2] < self.page[:2]) | (boxes[:, 2:] > self.page[2:])
         air = 0.06 * np.ptp(boxes[0, 1::2])  # a share of the boxes' height
         return (
             40 * outside.any(axis=1)
+            + 200 * cut_off.any(axis=1)
             + self.crossed(boxes) @ np.where(self.faint, 2.0, 20.0)
             + 30 * self.covered(grown(boxes, air, air))
             + 60 * boxes_overlap(boxes, self.boxes).sum(axis=1)

@@ -13,10 +13,11 @@ from typing import Any, NamedTuple
 import ipywidgets as ipw
 from matplotlib.figure import Figure
 
+from toplib.plots._lock import DRAWING, stepping_aside, watching
 from toplib.plots.look import FORMATS, render, save_figure, shown_width
 from toplib.widgets._errors import _explain
 
-_DRAWING = threading.RLock()  # matplotlib's text layout is not safe in two threads at once
+_DRAWING = DRAWING  # whatever may draw in the background holds this
 _open_panels: "weakref.WeakSet[Panel]" = weakref.WeakSet()
 # The controls stand beside the picture, or under it where the window is too narrow for both.
 _LOOK = """<style>
@@ -180,7 +181,8 @@ class Panel(ipw.VBox):
         Returns:
             True, or False if the time ran out first.
         """
-        return self._idle.wait(timeout)
+        with stepping_aside():
+            return self._idle.wait(timeout)
 
     def close(self) -> None:
         """Stop computing, and close all its widgets but the controls that another panel has too."""
@@ -248,9 +250,19 @@ class Panel(ipw.VBox):
                 self._advanced = time.monotonic()
                 values = _values(self.controls)
             try:
-                self._show(self.compute(self._job, **values))
+                self._show(self._computed(values))
             except Exception as error:  # a traceback helps nobody who is dragging a slider
                 self._show(View(None, _explain(error, "This setting cannot be solved")))
+
+    def _computed(self, values: dict[str, Any]) -> View:
+        """The view for some values. If another thread's style got into its figure, a second try."""
+        while True:
+            with watching() as watch:
+                view = self.compute(self._job, **values)
+            if view.figure is None or not watch.disturbed or self._job.stop.is_set():
+                return view
+            with _DRAWING:  # wait for that style to end
+                pass
 
     def _show(self, view: View) -> None:
         if self._stale:

@@ -23,3 +23,12 @@ def bcp_chao(**where: Any) -> None:
         (still_open.bound / still_open.objective).sort_values().index
     ]
     toplib.experiment(nearest_first, "bcp", {"time_limit": 60}, **where)
+
+
+@study
+def bcp_thesis(**where: Any) -> None:
+    """Viana's pricing for 30 s, with each choice of cuts, on every 18th of Chao's that scores."""
+    names = [name for name in datasets.names("chao") if toplib.best_known(name) > 0][::18]
+    for cuts in (["min_cut"], [], ["min_cut", "triangle"]):
+        settings = {"pricing": "thesis", "cuts": [cuts], "time_limit": 30}
+        toplib.experiment(names, "bcp", settings, **where)

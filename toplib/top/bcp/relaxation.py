@@ -43,6 +43,7 @@ class Settings(NamedTuple):
     exact: bool = True  # False trusts heuristic pricing, so its bounds prove nothing
     most_iterations: float = math.inf  # of column generation, in all
     search_effort: int = 0  # of each further search for better routes, as in `Proof.search`
+    exhaustive: bool = False  # True cuts until no violated cut is found, however little it gains
 
 
 @dataclass(eq=False)
@@ -93,7 +94,7 @@ class Relaxation:
             tightened = False
             if whole:
                 tightened = self._offer_or_cut_off(node, master)
-            elif stalls < STALLS:
+            elif stalls < STALLS or self.settings.exhaustive:
                 tightened = self._strengthen(node, master)
             if tightened:
                 before = master.value
@@ -228,7 +229,8 @@ class Relaxation:
         wanted = self.settings.cuts
         if self.pricer.forbid_cycles(routes):
             return True
-        kept = [row for row in node.cuts if row in master.binding()]
+        binding = master.binding()
+        kept = [row for row in node.cuts if row in binding]
         new: list[Row] = []
         if "min_cut" in wanted:
             new += separation.min_cuts(master.flow())[: 2 * CUTS_A_ROUND]
@@ -239,7 +241,8 @@ class Relaxation:
             room = MOST_SUBSET_ROWS - sum(row.family == "subset_row" for row in kept)
             new += separation.subset_rows(routes, weights, self.network.n, min(room, CUTS_A_ROUND))
         self.counts.update(row.family for row in new)
-        if len(node.cuts) <= 100 and "subset_row" not in wanted:  # slack cuts cost little then
+        # A few slack cuts cost little. And dropped ones can return, so exhaustion might never come.
+        if (len(node.cuts) <= 100 or self.settings.exhaustive) and "subset_row" not in wanted:
             kept = node.cuts
         node.cuts = kept + new
         return bool(new)

@@ -18,7 +18,10 @@ def check_the_detective(lesson, printed):
     assert "unrefined 12 8 2" in printed
     assert lesson.says("from −1.67% to +0.23%") and lesson.says("in 8 cases")
     assert 9648.72 in lesson.every_angle.unrefined["berlin52/5"] and lesson.says("9648.72")
-    assert len(lesson.matched) == 14 and lesson.says("Eight cases remain unexplained")
+    assert len(lesson.matched) == 14 and lesson.says("The other eight differ more, by 2.9%")
+    # The paper's own tests hold the cases that this file lacks to those with an empty vector.
+    assert lesson.matched == lesson.book.results("two_phase_thesis").instance.tolist()
+    assert lesson.says("every first angle leaves a vector with no customer")
     settled = lesson.cases_that_match("circular", lesson.published)
     settled += lesson.cases_that_match("arithmetic", lesson.published)
     assert len(set(settled)) == 3 and set(settled) < set(lesson.matched)

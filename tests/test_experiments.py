@@ -236,3 +236,15 @@ def test_processes_and_a_dask_cluster_give_the_same_rows(tmp_path):
     with Client(**cluster) as client, joblib.parallel_config(backend="dask"):
         assert run(*GRID, path=tmp_path / "runs.csv").objective.tolist() == expected
         assert sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values()) >= 12
+
+
+def test_a_sets_name_stands_for_its_instances():
+    grid = {"iterations": 1}
+    runs = toplib.experiment(["p5.4", "p5.4.b", "old_town"], "grasp", grid, progress=False)
+    letters = "abcdefghijklmnopqrstuvwxyz"
+    assert list(runs.instance) == [*(f"p5.4.{letter}" for letter in letters), "old_town"]
+    assert not runs.error.any()
+    labelled = toplib.experiment({"grid": "p6"}, "grasp", grid, progress=False)
+    assert len(labelled) == 42 and labelled.instance[0] == "grid: p6.2.a"
+    with pytest.raises(ValueError, match=r"set of 26 instances, 'p5.4.a' to 'p5.4.z'"):
+        toplib.load("p5.4")

@@ -10,7 +10,7 @@ LAYERS = [
     "runtime",
     "search exact",
     "top mtsp",
-    "solver experiments",
+    "solver _runner experiments",
     "plots scenes widgets",
     "course",
     "cli __main__ __init__",

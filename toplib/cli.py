@@ -40,7 +40,7 @@ INSTANCE_FLAGS: dict[str, tuple[Callable[[str], Any], str]] = {
     "matrix": (str, "a second file, with the travel times between the points"),
     "rounding": (str, "tsplib, for TSPLIB's whole distances"),
 }
-STYLES = ("screen", "print", "report", "slides")  # as in plots, which is slow to import
+STYLES = ("screen", "report", "column", "print", "slides")  # as in plots, which is slow to import
 
 
 class _Parser(argparse.ArgumentParser):
@@ -117,7 +117,8 @@ def _parser() -> argparse.ArgumentParser:
         "names",
         nargs="*",
         metavar="NAME",
-        help="instances, or chao, dang, tsplib, toptw or oplib (default: what the notebooks use)",
+        help="instances, sets such as p3 or p3.2, or chao, dang, tsplib, toptw or oplib "
+        "(default: what the notebooks use)",
     )
 
     add = command("prepare", _prepare, "TOPLIB_CACHE=/srv/toplib toplib prepare")
@@ -132,19 +133,31 @@ def _parser() -> argparse.ArgumentParser:
     add = command("figures", _figures, "toplib figures grasp table_1 --format tex --set alpha=0.5")
     add("notebook", nargs="?", default="", help="the beginning of a notebook's name (default: all)")
     add("name", nargs="?", help="one figure or table, as the gallery names it")
-    kinds = ["png", "pdf", "svg", "csv", "md", "tex"]
+    kinds = ["png", "pdf", "svg", "csv", "md", "tex", "docx", "xlsx", "html"]
     add("--format", choices=kinds, **repeated, help="default: png and csv")
     add(
         "--style",
-        choices=STYLES,
-        help="default: screen; print is column-wide and grey; report and slides suit those",
+        action="append",
+        help=f"one of {', '.join(STYLES)} (default: screen); repeat it to put a name or a file of "
+        "matplotlib's on top",
+    )
+    add("--width", type=float, metavar="INCHES", help="of the report's text, or of its column")
+    add("--decimals", type=int, metavar="N", help="in the tables; by default each column's own")
+    add("--decimal", choices=[".", ","], help="the decimal mark (default: a point)")
+    add("--words", metavar="FILE", help="replacements for any texts, such as a filled-in words.csv")
+    add(
+        "--from",
+        dest="recipe",
+        metavar="FILE",
+        type=Path,
+        help="make an export again from its file of settings and runs, as commands.txt names it",
     )
     add("--set", **pair, help="a parameter of a paper's notebook: a Python literal, or text")
     add(
         "--out",
         metavar="DIR",
         type=Path,
-        help="default: figures/, or saved/ with --format, --style or --set",
+        help="default: figures/, or saved/ with any other flag",
     )
     return parser
 
@@ -269,7 +282,7 @@ def _fetch(parsed: argparse.Namespace) -> None:
 
     names = [] if parsed.names else datasets.course_names()
     for name in parsed.names:
-        names += datasets.names(name) if name in datasets.DATASETS else [name]
+        names += datasets._members(name) or [name]
     missing = [name for name in names if not datasets.available(name)]
     with tqdm(total=len(missing), unit="file", leave=False, disable=None) as bar:
         datasets.fetch(missing, bar.update)
@@ -307,10 +320,19 @@ def _assignments(_: argparse.Namespace) -> None:
 
 def _figures(parsed: argparse.Namespace) -> None:
     """Run the notebooks without a browser and write their figures and tables."""
-    from toplib.course import regenerate
     from toplib.course._parameters import from_text
+    from toplib.course.export import _make_again, regenerate
 
+    flags = {
+        key: getattr(parsed, key) for key in ("style", "width", "decimals", "decimal", "words")
+    }
+    look = {key: value for key, value in flags.items() if value is not None}
     settings = _pairs("--set", parsed.set, from_text)
-    regenerate(
-        parsed.notebook, parsed.name, parsed.format, parsed.style, parsed.out, settings=settings
-    )
+    if not parsed.recipe:
+        regenerate(
+            parsed.notebook, parsed.name, parsed.format, out=parsed.out, settings=settings, **look
+        )
+    elif parsed.notebook or settings:
+        raise ValueError("the file after --from gives the notebook, the name and the settings")
+    else:
+        _make_again(parsed.recipe, parsed.format, look, parsed.out)

@@ -3,8 +3,6 @@
 from __future__ import annotations  # so that signatures are shown as they are written
 
 import itertools
-import math
-import time
 from collections.abc import Callable, Iterable, Mapping
 from os import PathLike
 from pathlib import Path
@@ -12,10 +10,11 @@ from typing import Any
 
 import pandas as pd
 
+from toplib._runner import Runner, Series, series_key
 from toplib.core import validate
 from toplib.core.problems import TOP, Instance, Problem
 from toplib.core.result import Result
-from toplib.datasets import load
+from toplib.datasets import _members, load
 from toplib.formats import runs
 from toplib.formats.runs import Row
 from toplib.solver import METHODS, solve
@@ -38,8 +37,8 @@ def experiment(
     """Run instances × methods × parameters × seeds and return one row a run.
 
     Args:
-        instances: One or more names that `toplib.load` knows, or instances themselves; or a dict
-            from a label to each.
+        instances: One or more names that `toplib.load` knows, sets such as `"p3"` or `"p3.2"`, or
+            instances themselves; or a dict from a label to each.
         methods: One or more of the methods of `toplib.solve` (default `"search"`), or a dict from
             a method to `parameters` for that method alone.
         parameters: Keywords of `toplib.solve` (default `None`). Lists are crossed, as in
@@ -77,32 +76,33 @@ def experiment(
         >>> runs.groupby("alpha")["objective"].max().to_dict()
         {0.3: 180.0, 0.9: 180.0}
     """
-    from joblib import Parallel, delayed
     from tqdm.auto import tqdm
 
     keep = [validate.choice("keep", item, ("routes", "history")) for item in _listed(keep)]
-    grid = _grid(instances, methods, parameters, seeds)
+    grid = _grid(instances, methods, parameters, _seeds(seeds), solver, keep)
     stored = []
     journal = None
     if path is not None:
         file = Path(path).expanduser()
         if file.exists() or runs.pending_path(file).exists():
             stored = _stored(file)
-        wanted = {call for call, _ in grid}  # those of them that failed are run again
+        # Those of them that failed are run again.
+        wanted = {_call(each.heading() | {"seed": seed}) for each in grid for seed in each.seeds}
         stored = [row for row in stored if not (row["error"] and _call(row) in wanted)]
         journal = runs.Journal(file, stored)
 
-    done = {_key(row): row for row in stored}
-    jobs = [delayed(_run)(*grid[key], keep, solver) for key in grid if key not in done]
-    with tqdm(total=len(grid), initial=len(grid) - len(jobs), disable=not progress) as bar:
-        for row in Parallel(workers, return_as="generator_unordered", batch_size=1)(jobs):
+    runner = Runner(stored)
+    places = [(each, runner.finished(each.heading())) for each in grid]
+    known = [seed in done for each, done in places for seed in each.seeds]
+    with tqdm(total=len(known), initial=sum(known), disable=not progress) as bar:
+        for _, row in runner.run(grid, workers):
             if journal:
                 journal.add(row)
-            done[_key(row)] = row
             bar.update()
-    return _frame(
-        [_mended(done[key], isinstance(instance, TOP)) for key, (_, instance) in grid.items()]
-    )
+    rows = []
+    for each, done in places:
+        rows += [_mended(done[seed], isinstance(each.instance, TOP)) for seed in each.seeds]
+    return _frame(rows)
 
 
 def load_experiment(path: str | PathLike[str]) -> pd.DataFrame:
@@ -165,9 +165,11 @@ def _grid(
     instances: str | Problem | Iterable[str | Problem] | Mapping[str, str | Problem],
     methods: str | Iterable[str] | Mapping[str, Grid],
     parameters: Grid | None,
-    seeds: int | Iterable[int],
-) -> dict[tuple, tuple[Row, Problem | ValueError]]:
-    """Each run's unfilled row and its instance, by key."""
+    seeds: list[int],
+    solver: Callable[..., Result],
+    keep: list[str],
+) -> list[Series]:
+    """A series for each instance and setting, and none twice."""
     if not isinstance(methods, Mapping):
         methods = dict.fromkeys(_listed(methods))
     settings = [
@@ -175,22 +177,19 @@ def _grid(
         for method, own_grid in methods.items()
         for shared, own in itertools.product(_crossed(parameters), _crossed(own_grid))
     ]
-    if not isinstance(seeds, Iterable):
-        seeds = range(validate.whole("seeds", seeds, 1))
-    seeds = [validate.whole("seed", seed) for seed in seeds]
     grid = {}
     for label, instance in _labelled(instances):
-        fingerprint = instance.fingerprint if isinstance(instance, Instance) else ""
-        for (method, options), seed in itertools.product(settings, seeds):
-            row = {
-                "instance": " ".join(label.splitlines()),
-                "fingerprint": fingerprint,
-                "method": method,
-                "options": options,
-                "seed": seed,
-            }
-            grid[_key(row)] = (row, instance)
-    return grid
+        one_line = " ".join(label.splitlines())
+        for method, options in settings:
+            series = Series(one_line, instance, method, options, seeds, solver, keep)
+            grid[series_key(series.heading())] = series
+    return list(grid.values())
+
+
+def _seeds(seeds: int | Iterable[int]) -> list[int]:
+    if not isinstance(seeds, Iterable):
+        seeds = range(validate.whole("seeds", seeds, 1))
+    return list(dict.fromkeys(validate.whole("seed", seed) for seed in seeds))
 
 
 def _listed(items: Any) -> list[Any]:
@@ -223,10 +222,17 @@ def _labelled(
         items = enumerate(_listed(instances))
         pairs = [(getattr(item, "name", item) or f"instance {i}", item) for i, item in items]
     for label, item in pairs:
-        try:
-            yield str(label), item if isinstance(item, Problem) else load(item)
-        except ValueError as error:
-            yield str(label), error
+        for name in _members(item) or [item]:
+            own = str(label) if name is item else _member_label(label, item, name)
+            try:
+                yield own, name if isinstance(name, Problem) else load(name)
+            except ValueError as error:
+                yield own, error
+
+
+def _member_label(label: object, group: object, name: object) -> str:
+    """The label of an instance in a set: its name, after any label that the set was given."""
+    return str(name) if label == group else f"{label}: {name}"
 
 
 def _call(row: Row) -> tuple:
@@ -235,39 +241,8 @@ def _call(row: Row) -> tuple:
 
 
 def _key(row: Row) -> tuple:
-    """What identifies a run: the call, and what the instance held at the time."""
-    return _call(row), row["fingerprint"]
-
-
-def _run(
-    row: Row, instance: Problem | ValueError, keep: list[str], solver: Callable[..., Result]
-) -> Row:
-    row = dict.fromkeys(runs.COLUMNS[1:]) | row | {"stats": {}, "error": ""}
-    began = time.process_time()
-    try:
-        if isinstance(instance, ValueError):
-            raise instance
-        result = solver(instance, method=row["method"], seed=row["seed"], **row["options"])
-    except Exception as error:
-        return row | {"status": "error", "error": f"{type(error).__name__}: {error}"}
-    if result.stats.get("interrupted"):
-        raise KeyboardInterrupt  # a run cut short is not a row
-
-    stats = dict(result.stats)
-    if "routes" in keep:
-        stats["solution"] = result.routes
-    if "history" in keep:
-        stats["history"] = [
-            [step["iteration"], round(step["seconds"], 4), step["objective"]] for step in result.log
-        ]
-    return row | {
-        "objective": result.objective if math.isfinite(result.objective) else None,
-        "bound": result.bound,
-        "status": result.status,
-        "seconds": round(result.seconds, 6),
-        "cpu_seconds": round(time.process_time() - began, 3),
-        "stats": stats,
-    }
+    """What identifies a run."""
+    return series_key(row), row["seed"]
 
 
 def _frame(rows: list[Row]) -> pd.DataFrame:

@@ -34,7 +34,29 @@ def plain(value: Any) -> Any:
         return value.tolist()
     if isinstance(value, list | tuple | range):
         return [plain(item) for item in value]
+    if isinstance(value, dict):
+        return {key: plain(item) for key, item in value.items()}
     return fspath(value) if isinstance(value, PathLike) else value
+
+
+def understood(value: Any) -> Any:
+    """A parameter's plain value. Text that spells a list or a dict, as papermill gives, is one."""
+    if isinstance(value, str) and isinstance(parsed := from_text(value), list | tuple | dict):
+        return plain(parsed)
+    return plain(value)
+
+
+def listed(value: Any) -> list[Any]:
+    """A parameter as a list. Text is split at its commas, and None is empty.
+
+    >>> listed("p1.2.a, p2.2.a"), listed(5), listed(None)
+    (['p1.2.a', 'p2.2.a'], [5], [])
+    """
+    if isinstance(value, str):
+        return [part.strip() for part in value.split(",") if part.strip()]
+    if isinstance(value, list | tuple | range):
+        return list(value)
+    return [] if value is None else [value]
 
 
 def in_words(settings: Mapping[str, Any]) -> str:

@@ -6,7 +6,7 @@ from pathlib import Path
 FOLDERS = ("notebooks", "data", "figures", "docs")
 WORKED = Path("notebooks", "assignments", "worked")
 _SHELVES = ("papers/*.ipynb", "[0-9]*.ipynb", "further/*.ipynb")
-_LITTER = {".ipynb_checkpoints", "__pycache__", "saved"}
+_LITTER = {".ipynb_checkpoints", "__pycache__", "saved", ".lock"}
 
 
 def packaged_root() -> Path:
@@ -20,14 +20,21 @@ def course_root(fall_back: bool = False) -> Path:
 
     If there is none, `fall_back` gives the package's copy, which is for reading only.
     """
-    for folder in (Path.cwd(), *Path.cwd().parents):
-        if (folder / "notebooks").is_dir() and (folder / "data" / "published").is_dir():
-            return folder
+    if root := _root_above(Path.cwd()):
+        return root
     if fall_back:
         return packaged_root()
     raise ValueError(
         "no folder here or above holds notebooks/ and data/; `toplib init DIR` makes one"
     )
+
+
+def _root_above(start: Path) -> Path | None:
+    """The course that a folder is in, if it is in one."""
+    for folder in (start, *start.parents):
+        if (folder / "notebooks").is_dir() and (folder / "data" / "published").is_dir():
+            return folder
+    return None
 
 
 def _notebooks(root: Path) -> list[Path]:

@@ -1,12 +1,8 @@
 """What every notebook needs: its data, and named figures and tables that can be regenerated."""
 
-import json
-import os
-from collections.abc import Container
 from pathlib import Path
 from typing import Any
 
-import matplotlib as mpl
 import pandas as pd
 from IPython import get_ipython
 from IPython.display import Image, display
@@ -15,15 +11,18 @@ from matplotlib.figure import Figure
 from matplotlib_inline.backend_inline import set_matplotlib_formats
 
 from toplib import datasets
+from toplib.course._exhibit import Exhibit
+from toplib.course._look import Look
 from toplib.course._moved import moves
+from toplib.course._recipe import read_recipe
+from toplib.course._writing import Order, formats_of, write_exhibit
 from toplib.course.captions import _one_line
 from toplib.course.files import course_root, packaged_root
-from toplib.course.runner import EXPORT
+from toplib.course.runner import _export_asked
 from toplib.experiments import load_experiment
 from toplib.formats.escaping import to_markdown
-from toplib.formats.reports import TABLE_FORMATS, format_table, save_table
-from toplib.formats.text import write_atomically
-from toplib.plots.look import FORMATS, STYLES, render, shown_width
+from toplib.formats.reports import format_table
+from toplib.plots.look import _use_style, render, shown_width
 
 
 class Notebook:
@@ -50,12 +49,14 @@ class Notebook:
     def __init__(self, name: str) -> None:
         self.name = name
         self.root = course_root(fall_back=True)
-        self._export = json.loads(os.environ.get(EXPORT) or "{}")
-        mpl.rcParams.update(STYLES[self._export.get("style", "screen")])  # type: ignore[arg-type]
+        self._export = export = _export_asked()
+        self._recipe = read_recipe(Path(export["recipe"])) if "recipe" in export else None
+        self._look = Look(**export.get("look", {"styles": [export.get("style", "screen")]}))
+        _use_style(*self._look.styles, width=self._look.width)
         shell = get_ipython()
         if shell is not None:
             set_matplotlib_formats("retina")  # figures shown without `figure` are sharp too
-            if self._export.get("style") == "screen" and self._export["only"] is None:
+            if export and self._look.is_standard and export["only"] is None:
                 from toplib.course import stills
 
                 shell.display_formatter.ipython_display_formatter.for_type(
@@ -155,8 +156,7 @@ class Notebook:
         whole: Any = figure.figure
         png = render(whole)
         self._show(png, name, caption, timings)
-        for path in self._targets(name, FORMATS):
-            write_atomically(path, png if path.suffix == ".png" else render(whole, path.suffix[1:]))
+        self._export_one(name, Exhibit(whole, _one_line(caption)), png)
         if whole.canvas.manager is not None:
             import matplotlib.pyplot as plt
 
@@ -196,7 +196,8 @@ class Notebook:
             >>> book.picture("00_start_here", "top", "A TOP.")  # doctest: +ELLIPSIS
             <...Image object>...A TOP...
         """
-        _display(self._png(notebook, name).read_bytes(), _one_line(caption), {})
+        if not self._export.get("unseen"):
+            _display(self._png(notebook, name).read_bytes(), _one_line(caption), {})
 
     def table(self, frame: pd.DataFrame, name: str, caption: str) -> None:
         """Show a table in full, under a name by which `toplib figures` can write it.
@@ -219,8 +220,7 @@ class Notebook:
             "text/plain": name,
         }
         display(bundle, raw=True, metadata={"toplib": {"table": name, "caption": caption}})
-        for path in self._targets(name, TABLE_FORMATS):
-            save_table(frame, path)
+        self._export_one(name, Exhibit(frame, caption))
 
     def _show(self, png: bytes, name: str, caption: str, timings: bool = False) -> None:
         caption = _one_line(caption)
@@ -243,11 +243,24 @@ class Notebook:
             return name == only
         return only is None or name in only
 
-    def _targets(self, name: str, kinds: Container[str]) -> list[Path]:
+    def _order(self, name: str) -> Order:
+        """What the export asks for of a figure or table."""
+        export = self._export
+        folder = Path(export.get("into") or Path(export["folder"], self.name))
+        stem = self._recipe.stem if self._recipe else name
+        gallery = export.get("gallery", False)
+        return Order(self.name, name, export["formats"], self._look, folder, stem, gallery)
+
+    def _export_one(self, name: str, exhibit: Exhibit, png: bytes | None = None) -> None:
+        """Write a lesson's figure or table in those of the export's formats that it comes in."""
         if not self._export or not self._includes(name):
-            return []
-        folder = Path(self._export["folder"]) / self.name
-        return [folder / f"{name}.{kind}" for kind in self._export["formats"] if kind in kinds]
+            return
+        order = self._order(name)
+        if png and order.gallery:  # the picture on show will do
+            exhibit = exhibit._replace(content=png)
+        kinds = [kind for kind in order.formats if kind in formats_of(exhibit)]
+        if kinds:
+            write_exhibit(exhibit, order._replace(formats=kinds))
 
 
 def _display(png: bytes, caption: str, metadata: dict[str, Any]) -> None:

@@ -3,11 +3,29 @@
 import contextlib
 import json
 import os
+import re
 import tempfile
+import warnings
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-EXPORT = "TOPLIB_EXPORT"  # the variable through which `toplib figures` says what to write
+EXPORT = "TOPLIB_EXPORT"  # names the file in which `toplib figures` says what to write
+
+
+@contextlib.contextmanager
+def _asking(export: dict[str, Any]) -> Iterator[Path]:
+    """A file that holds an export's options, since its words may not fit in a variable."""
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder, "export.json")
+        file.write_text(json.dumps(export), "utf-8")
+        yield file
+
+
+def _export_asked() -> dict[str, Any]:
+    """The options of the export that runs this notebook, if one does."""
+    file = os.environ.get(EXPORT)
+    return json.loads(Path(file).read_bytes()) if file else {}
 
 
 def execute(book: Any, folder: Path, export: dict[str, Any] | None = None) -> None:
@@ -20,7 +38,8 @@ def execute(book: Any, folder: Path, export: dict[str, Any] | None = None) -> No
 
     cells = [cell for cell in book.cells if cell.cell_type == "code"]
     try:
-        with tempfile.TemporaryDirectory() as sockets:  # local ones, where the system has them
+        with _asking(export or {}) as file:
+            sockets = file.parent  # local ones, where the system has them
             transport = {"transport": "ipc", "ip": f"{sockets}/k"} if os.name == "posix" else {}
             client = NotebookClient(
                 book,
@@ -29,7 +48,7 @@ def execute(book: Any, folder: Path, export: dict[str, Any] | None = None) -> No
                 record_timing=False,
                 store_widget_state=False,
             )
-            client.execute(cwd=str(folder), env=os.environ | {EXPORT: json.dumps(export or {})})
+            client.execute(cwd=str(folder), env=os.environ | {EXPORT: str(file)})
     except CellExecutionError as error:
         failed = next(cell for cell in cells for out in cell.outputs if "ename" in out)
         first = failed.source.splitlines()[0]
@@ -38,6 +57,9 @@ def execute(book: Any, folder: Path, export: dict[str, Any] | None = None) -> No
         cell.outputs = [out for out in cell.outputs if out.get("text", "").strip() != NOTICE]
         for out in cell.outputs:  # a stored widget has no kernel behind it
             out.get("data", {}).pop("application/vnd.jupyter.widget-view+json", None)
+            if export and out.get("name") == "stderr":  # nobody else would see these
+                for words in re.findall(r"UserWarning: (.*)", out.text):
+                    warnings.warn(words, stacklevel=1)
 
 
 def _execute_here(book: Any, folder: Path, export: dict[str, Any]) -> bool:
@@ -53,9 +75,9 @@ def _execute_here(book: Any, folder: Path, export: dict[str, Any]) -> bool:
     except SyntaxError:
         return False
     variables = {"__name__": "__main__", "display": repr}
-    os.environ[EXPORT] = json.dumps(export | {"unseen": True})
     try:
-        with contextlib.chdir(folder), mpl.rc_context():
+        with _asking(export | {"unseen": True}) as file, contextlib.chdir(folder), mpl.rc_context():
+            os.environ[EXPORT] = str(file)
             for source, cell in zip(sources, cells):  # noqa: B007
                 exec(cell, variables)
     except (ValueError, OSError):
@@ -63,5 +85,5 @@ def _execute_here(book: Any, folder: Path, export: dict[str, Any]) -> bool:
     except Exception as error:
         raise ValueError(f"the cell `{source.splitlines()[0]}` failed: {error!r}") from error
     finally:
-        del os.environ[EXPORT]
+        os.environ.pop(EXPORT, None)
     return True

@@ -1,5 +1,7 @@
 """Instances by name: built in, or benchmark files that are found or downloaded."""
 
+import re
+
 from toplib.core import validate
 from toplib.core.problems import Problem
 from toplib.datasets.builtin import BUILT_IN, clustered, uniform
@@ -57,6 +59,11 @@ def load(name: str, **overrides: object) -> Problem:
     """
     if name in BUILT_IN:
         return BUILT_IN[name]().replace(**overrides)
+    if members := _members(name):
+        raise ValueError(
+            f"{name!r} is a set of {len(members)} instances, {members[0]!r} to {members[-1]!r}; "
+            "choose one, or give the set to toplib.experiment"
+        )
     if name not in catalogue():
         raise ValueError(f"there is no instance {name!r}.{validate.suggestion(str(name), names())}")
     source = catalogue()[name]
@@ -69,7 +76,7 @@ def names(dataset: str | None = None) -> list[str]:
 
     Args:
         dataset: `"chao"`, `"dang"`, `"tsplib"`, `"toptw"`, `"oplib"` or `"built_in"`, for only
-            those (default `None`: all).
+            those; or one of Chao's maps or sets, such as `"p3"` or `"p3.2"` (default `None`: all).
 
     Returns:
         The names, sorted.
@@ -81,12 +88,27 @@ def names(dataset: str | None = None) -> list[str]:
         >>> from toplib import datasets
         >>> datasets.names("built_in")[:3]
         ['appendix_b', 'old_town', 'p5.2.a']
+        >>> datasets.names("p2.3")[-1]
+        'p2.3.k'
     """
+    if dataset not in DATASETS and (members := _members(dataset)):
+        return members
     validate.choice("dataset", dataset, (None, *DATASETS, "built_in"))
     found = {name for name, source in catalogue().items() if dataset in (None, source.dataset)}
     if dataset in (None, "built_in"):
         found.update(BUILT_IN)
     return sorted(found)
+
+
+def _members(group: object) -> list[str]:
+    """The instances of a set such as "p3", "p3.2" or "dang". Anything else has none."""
+    if not isinstance(group, str):
+        return []
+    if group in DATASETS:
+        return names(group)
+    if not re.fullmatch(r"p\d(\.\d)?", group):
+        return []
+    return [name for name in names("chao") if name.startswith(f"{group}.")]
 
 
 def course_names() -> list[str]:

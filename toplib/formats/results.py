@@ -55,13 +55,27 @@ def writer_for(instance: Problem, path: Place) -> Callable[[Result, Place], None
 
 def to_json(result: Result) -> str:
     """A result with its whole instance, so that it can be checked again anywhere."""
-    instance = {"problem": type(result.instance).__name__}
-    for key, value in result.instance.fields().items():
-        if value is not None or key not in _NEW_IN_2:
-            instance[key] = value
     head = {"format": FORMAT, "version": VERSION, "toplib": __version__}
     answer = {key: getattr(result, key) for key in ("objective", "lengths", *_FIELDS)}
-    return _dumps(head | answer | {"instance": instance})
+    return _dumps(head | answer | {"instance": _instance_entry(result.instance)})
+
+
+def _instance_entry(instance: Problem) -> dict[str, Any]:
+    """An instance as a saved file holds it."""
+    entry = {"problem": type(instance).__name__}
+    for key, value in instance.fields().items():
+        if value is not None or key not in _NEW_IN_2:
+            entry[key] = value
+    return entry
+
+
+def _instance_from(entry: Mapping[str, Any]) -> Problem:
+    fields = dict(entry)
+    kind = {"TOP": TOP, "MTSP": MTSP}[fields.pop("problem")]
+    for key in ("matrix", "time_windows"):
+        if fields.get(key) is not None:  # JSON has no infinity, so it was stored as null
+            fields[key] = [[math.inf if x is None else x for x in row] for row in fields[key]]
+    return kind(**fields)
 
 
 def load_result(path: str | PathLike[str]) -> Result:
@@ -107,12 +121,7 @@ def load_result(path: str | PathLike[str]) -> Result:
             "toplib",
         )
     try:
-        fields = dict(saved["instance"])
-        kind = {"TOP": TOP, "MTSP": MTSP}[fields.pop("problem")]
-        for key in ("matrix", "time_windows"):
-            if fields.get(key) is not None:  # JSON has no infinity, so it was stored as null
-                fields[key] = [[math.inf if x is None else x for x in row] for row in fields[key]]
-        result = Result(kind(**fields), **{key: saved[key] for key in _FIELDS})
+        result = Result(_instance_from(saved["instance"]), **{key: saved[key] for key in _FIELDS})
         _recheck(result, saved["objective"], saved["lengths"])
     except KeyError as error:
         raise FormatError(source, f"the entry {error} is missing or unknown") from None

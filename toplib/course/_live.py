@@ -1,0 +1,188 @@
+"""One live result: a computation, the exhibits that it feeds, and the places that show them."""
+
+import inspect
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from toplib.course._exhibit import Exhibit, stamped
+from toplib.course._job import DRAWING_SHARE, SNAPSHOT_SECONDS, Account, Job
+from toplib.course._outputs import Stills, picture_of
+from toplib.widgets._errors import _explain
+from toplib.widgets.panel import _DRAWING
+
+if TYPE_CHECKING:
+    from toplib.course._panel import ResultPanel
+    from toplib.course.paper import Paper
+
+
+class Section(NamedTuple):
+    """A computation and the exhibits that it feeds, as a paper's modules declare them.
+
+    Attributes:
+        compute: `compute(job, ...)` returns numbers, or yields them as they grow.
+        draws: For each name, `draw(numbers, ...)` returns an `Exhibit`, or the reason why there is
+            none. Further arguments of both are named after parameters, or `paper`.
+        rare: The parameters whose controls this panel folds away.
+    """
+
+    compute: Callable[..., Any]
+    draws: Mapping[str, Callable[..., Exhibit | str]]
+    rare: Sequence[str] = ()
+
+
+class Basis(NamedTuple):
+    """All that an exhibit is drawn from. Its picture, caption, file and command come from one."""
+
+    numbers: Any
+    settings: dict[str, Any]
+    account: Account
+
+
+class Live:
+    """What one call of `Paper.show` computes and shows."""
+
+    def __init__(self, paper: "Paper", section: Section) -> None:
+        self.paper = paper
+        self.desk = paper._desk
+        self.section = section
+        functions = (section.compute, *section.draws.values())
+        used = {key for function in functions for key in _asked_by(function)}
+        self.keys = [key for key in self.desk.standard if key in used]
+        self.shown: dict[str, Exhibit | str] = dict.fromkeys(section.draws, "It is being computed.")
+        self.bases: dict[str, Basis] = {}
+        self.chosen: dict[str, Any] = {}  # what the parameters that are None stood for
+        self.error: BaseException | None = None
+        self.panel: ResultPanel | None = None
+        self.stills: Stills | None = None
+        self.replaced = False  # by running its cell again
+        self.growing = False  # whether it has yielded a part, with more to come
+
+    def new_job(self) -> Job:
+        """A job for the next computation."""
+        progress = self.panel.status.advance if self.panel else lambda _: None
+        return Job(self.desk.shelf, self.paper._stock, progress)
+
+    def await_turn(self) -> None:
+        """Show that what is on the screen is out of date."""
+        if self.panel:
+            self.panel.await_turn()
+
+    def run(self, job: Job, dropped: Callable[[], bool]) -> None:
+        """Compute with the present settings, and show the outcome unless it was `dropped`."""
+        settings = self._settings()
+        self.error = None
+        if self.panel:
+            self.panel.status.begin()
+        numbers = self._call(self.section.compute, job, settings)
+        if inspect.isgenerator(numbers):
+            numbers = self._follow(numbers, settings, job)
+        basis = Basis(numbers, settings, job.account())
+        for name in self.section.draws:
+            if not dropped():
+                self._show(name, basis)
+        if not dropped():
+            self._tell_controls(job)
+
+    def shortfall(self) -> str:
+        """A sentence on what a Stop has left undone, if anything."""
+        return next((basis.account.shortfall() for basis in list(self.bases.values())), "")
+
+    def rest(self) -> None:
+        """Show that the work is over, with Continue if it was stopped."""
+        if self.panel:
+            self.panel.status.rest(self.shortfall())
+
+    def retire(self) -> None:
+        """Give way to a result of the same name. A panel that no longer works must not stay."""
+        self.replaced = True
+        if self.panel:
+            self.panel.close()
+
+    def fail(self, error: BaseException) -> None:
+        """Put an error in the place of the exhibits, in words and with no traceback."""
+        words = _explain(error, "These settings give no result", by_anybody=True)  # type: ignore[arg-type]
+        with _DRAWING:
+            self.bases.clear()
+            self.shown = dict.fromkeys(self.shown, words)
+            if self.panel:
+                self.panel.show_error(words)
+            if self.stills:
+                for place, name in enumerate(self.shown):
+                    self.stills.show(name, "" if place else words, None)  # once is enough
+                self.stills.state(self._settings(), self.desk.unremarkable())
+
+    def redrawn(self, name: str) -> tuple[Exhibit, Basis]:
+        """An exhibit in the present style, from the very numbers that are on the screen."""
+        exhibit = self.shown[name]
+        if not isinstance(exhibit, str):
+            exhibit = self._draw(name, self.bases[name])
+        if isinstance(exhibit, str):
+            raise ValueError(f"there is no {name} to save. {exhibit}".strip())
+        return exhibit, self.bases[name]
+
+    def _settings(self) -> dict[str, Any]:
+        settings = self.desk.settings  # a change replaces the dict, so this one is of one moment
+        return {key: settings[key] for key in self.keys}
+
+    def _follow(self, parts: Iterator[Any], settings: dict[str, Any], job: Job) -> Any:
+        """Show numbers as they grow, seldom enough to leave them the time. Return the last."""
+        numbers = None
+        began = time.monotonic()
+        spent = dict.fromkeys(self.shown if self.panel else (), 0.0)
+        for numbers in parts:
+            self.growing = True
+            if time.monotonic() - began < SNAPSHOT_SECONDS:  # a quick result is drawn only once
+                continue
+            account = job.account()
+            if account.planned is not None and not account.shortfall():
+                continue
+            basis = Basis(numbers, settings, account._replace(stopped=True))
+            for name in spent:
+                now = time.monotonic()
+                if spent[name] <= DRAWING_SHARE * (now - began) / len(spent):
+                    if job.stop.is_set():
+                        break
+                    self._show(name, basis)
+                    spent[name] += max(time.monotonic() - now, 0.1)  # the page has work to do too
+            self._tell_controls(job)
+        self.growing = False
+        return numbers
+
+    def _tell_controls(self, job: Job) -> None:
+        if job.chosen != self.chosen:
+            self.chosen = dict(job.chosen)
+            self.desk.show_controls(self)
+
+    def _show(self, name: str, basis: Basis) -> None:
+        with _DRAWING:
+            exhibit = self._draw(name, basis)
+            png = picture_of(exhibit, self.stills.quick) if self.stills else None
+            self.bases[name] = basis
+            self.shown[name] = exhibit
+            if self.panel:
+                self.panel.show(name, exhibit, png, basis.account.warnings)
+            if self.stills:
+                self.stills.show(name, exhibit, png)
+                self.stills.state(basis.settings, self.desk.unremarkable())
+
+    def _draw(self, name: str, basis: Basis) -> Exhibit | str:
+        draw = self.section.draws[name]
+        exhibit = self._call(draw, basis.numbers, basis.settings)
+        if isinstance(exhibit, str):
+            return exhibit
+        keys = _asked_by(self.section.compute) + _asked_by(draw)
+        settings = {key: value for key, value in basis.settings.items() if key in keys}
+        if "reading" in settings and not basis.account.files:  # it was applied to nothing
+            settings["reading"] = None
+        standard = all(value == self.desk.standard[key] for key, value in settings.items())
+        return stamped(exhibit, settings, basis.account, standard)
+
+    def _call(self, function: Callable[..., Any], first: Any, settings: dict[str, Any]) -> Any:
+        offered = {"paper": self.paper} | settings
+        return function(first, **{k: offered[k] for k in _asked_by(function) if k in offered})
+
+
+def _asked_by(function: Callable[..., Any]) -> list[str]:
+    """The names of a function's arguments after its first."""
+    return list(inspect.signature(function).parameters)[1:]

@@ -1,5 +1,8 @@
 """The backtracking report's experiments."""
 
+import sys
+from importlib import import_module
+from threading import Event
 from typing import Any
 
 import pandas as pd
@@ -38,4 +41,23 @@ def _with_kernel_times(top: toplib.TOP, **options: Any) -> toplib.Result:
     result = toplib.solve(top, **options)
     result.stats.clear()
     result.stats.update(time_kernels(top, rounds=15, budget=3.0))
+    return result
+
+
+@study
+def backtracking_plain(**where: Any) -> None:
+    """The nine instances of Figures 7 to 9, with each combination scored from nothing."""
+    rows = pd.read_csv(DATA / "published" / "backtracking_tables.csv")
+    charted = rows.merge(pd.DataFrame({"nodes": [33, 66, 102], "tmax": [10.0, 5.0, 20.0]}))
+    toplib.experiment(list(charted.instance), "backtracking", solver=_with_plain_time, **where)
+
+
+def _with_plain_time(top: toplib.TOP, **options: Any) -> toplib.Result:
+    folder = str(DATA.parent / "notebooks" / "papers")  # the kernel lives beside the notebook
+    if folder not in sys.path:
+        sys.path.append(folder)
+    stopwatch = import_module("backtracking_paper.stopwatch")
+    result = toplib.solve(top, **options)
+    result.stats.clear()
+    result.stats.update(stopwatch.time_stage(top, "plain", Event(), budget=3.0))
     return result

@@ -4,7 +4,6 @@ It is written from a description of that program (tiagofunk/Algoritmo-GRASP-TOP,
 on the steps of `toplib.top.grasp`. With every switch off it gives the routes of `toplib.solve`.
 """
 
-import re
 import threading
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -14,6 +13,7 @@ import numpy as np
 from toplib import TOP, Result
 from toplib.core import validate
 from toplib.core.fleet import whole_fleet
+from toplib.core.instance import Instance
 from toplib.core.network import Network
 from toplib.core.validate import Array
 from toplib.runtime.compiler import kernel, long_kernel
@@ -55,6 +55,8 @@ SHARED_SLOTS = {
     "p5": "1 44, 2 42 63, 6 20 52, 12 24, 18 25, 19 65, 22 27",
 }
 POINTS = {"p1": 32, "p3": 33, "p4": 100, "p5": 66}
+# The fingerprint of each map's points and scores, with one vehicle and a Tmax of 1.
+_MAPS = {"084f35de79ed": "p1", "0beae11a49a8": "p3", "602d9ac018e5": "p4", "4b84377c7eb9": "p5"}
 
 
 class Program(NamedTuple):
@@ -109,14 +111,22 @@ def solve(
 def slot_mates(network: Network, colliding: bool) -> Array:
     """For each node, two that it cannot be on a plan with. They are known only for Chao's maps."""
     mates = np.column_stack([np.arange(network.n)] * 2)
-    name = network.instance.name
-    if colliding and re.fullmatch(r"p\d\.\d\.\w", name) and POINTS.get(name[:2]) == network.n:
-        for slot in SHARED_SLOTS[name[:2]].split(","):
+    name = _map_of(network.instance) if colliding else ""
+    if POINTS.get(name) == network.n:
+        for slot in SHARED_SLOTS[name].split(","):
             nodes = [int(word) for word in slot.split()]
             for node in nodes:
                 others = [other for other in nodes if other != node]
                 mates[node] = others[0], others[-1]
     return mates
+
+
+def _map_of(top: Instance) -> str:
+    """The map with shared slots that has an instance's points, whatever its name; or else ""."""
+    if not isinstance(top, TOP) or top.coords is None or top.n not in POINTS.values():
+        return ""
+    points = TOP(top.coords, top.scores, vehicles=1, tmax=1)
+    return _MAPS.get(points.fingerprint, "")
 
 
 @kernel

@@ -1,0 +1,137 @@
+"""Table I: the instances on which GRASP reaches the best known score, set by set."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from grasp_paper.sources import AFTER, best_known, trivial_instances
+from grasp_paper.tally import Column, Outcome, remarks, tallies
+from grasp_paper.tries import Setting, Try, checked, columns_for, entries_for, tasks_for
+from toplib.course.paper import Exhibit, Job, Paper, Task
+
+HEADS = {"published": "pub.", "ours": "ours", "program": "prog.", "previous": "prev."}
+
+
+def compute(
+    job: Job,
+    paper: Paper,
+    instances: Any,
+    alpha: Any,
+    iterations: Any,
+    runs: Any,
+    relinking: Any,
+    selection: Any,
+    differences: Any,
+    previous: Any,
+    reading: Any,
+) -> Iterator[Outcome]:
+    """The runs of each column, as they come in."""
+    ours = checked(alpha, iterations, relinking, selection, differences, runs)
+    entries = entries_for(job, instances, reading)
+    tries = columns_for(job, paper, entries, ours, previous)
+
+    needed: dict[Setting, int] = {}  # two columns with one setting share their runs
+    for setting, count in tries.values():
+        needed[setting] = max(count, needed.get(setting, 0))
+    tasks: list[Task] = []
+    starts = {}
+    for setting, count in needed.items():
+        starts[setting] = len(tasks)
+        tasks += tasks_for(Try(setting, count), entries)
+
+    for done in job.runs(tasks, parallel=True):
+        columns = {}
+        for name, attempt in tries.items():
+            start = starts[attempt.setting]
+            own = done[start : start + len(entries)]
+            columns[name] = Column(attempt, [rows[: attempt.runs] for rows in own])
+        yield Outcome(entries, columns)
+
+
+def draw(outcome: Outcome, paper: Paper) -> Exhibit:
+    """The table, with a row for each set and for each instance of another kind."""
+    frames = tallies(outcome, paper)
+    numbers = _numbers(outcome, frames)
+    heads = _heads(outcome, frames, numbers)
+    table = numbers[list(heads)].set_axis(pd.MultiIndex.from_tuples(heads.values()), axis="columns")
+    verdict = """Our reading of the text does better than the published table, chiefly on p3 and
+    p5. The program comes near it, once those eight instances are counted, as in the chart."""
+    return Exhibit(
+        table,
+        _caption(outcome, frames),
+        numbers,
+        verdict,
+        settings=outcome.settings(),
+        decimals=2,
+    )
+
+
+def _numbers(outcome: Outcome, frames: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    """The table with plain heads, for its CSV file."""
+    sizes = pd.Series({row: len(places) for row, places in outcome.places().items()})
+    numbers = pd.DataFrame({"instances": sizes})
+    for count in ("all", "some"):
+        for name in ("published", *outcome.columns):
+            numbers[f"{count}: {name}"] = frames[name][count] if name in frames else np.nan
+    ours = frames["ours"]
+    numbers.loc["total"] = numbers[ours.runs > 0].sum(skipna=False, min_count=1)
+    numbers = numbers.astype("Int64").rename_axis("set")
+
+    numbers["our gap (%)"] = ours.gap.round(2)
+    numbers.loc["total", "our gap (%)"] = round(np.average(ours.gap, weights=sizes), 2)
+    has_scores = any(best_known(entry) is None for entry in outcome.entries)
+    if has_scores:
+        numbers["our mean score"] = ours["mean score"].round(2)
+        numbers["our best score"] = ours["best score"].round(2)
+    if (ours.runs < outcome.columns["ours"].attempt.runs).any():
+        numbers["our runs"] = ours.runs.astype("Int64")
+    if has_scores and "previous" in frames:
+        numbers["previous mean score"] = frames["previous"]["mean score"].round(2)
+    return numbers
+
+
+def _heads(
+    outcome: Outcome, frames: dict[str, pd.DataFrame], numbers: pd.DataFrame
+) -> dict[str, tuple[str, str]]:
+    """The columns of `numbers` that can hold something, each with its grouped head."""
+    heads = {"instances": ("n", "")}
+    if any(best_known(entry) is not None for entry in outcome.entries):
+        sources = list(frames) if frames["published"]["all"].notna().any() else outcome.shown()
+        for count in ("all", "some"):
+            for name in sources:
+                heads[f"{count}: {name}"] = (f"in {count} runs", HEADS[name])
+        heads["our gap (%)"] = ("gap", "(%)")
+    others = {
+        "our mean score": ("mean score", "ours"),
+        "previous mean score": ("mean score", "prev."),
+        "our best score": ("best", "score"),
+        "our runs": ("runs", "done"),
+    }
+    return heads | {column: head for column, head in others.items() if column in numbers}
+
+
+def _caption(outcome: Outcome, frames: dict[str, pd.DataFrame]) -> str:
+    targets = [best_known(entry) for entry in outcome.entries]
+    words = []
+    if any(target is not None for target in targets):
+        words.append("""Of each set's n instances, those on which GRASP reaches the best known score
+        in all runs and in only some, and our mean gap to it.""")
+    if None in targets:
+        words.append("The scores of GRASP's runs are given where no best score is known.")
+    published = frames["published"]["all"].dropna().index
+    if len(published):
+        words.append("The published counts (pub.) are of 30 runs at alpha 0.86, 3,540 iterations.")
+    if trivial := sum(name[:4] in published for name in trivial_instances()):
+        words.append(
+            f"On p4 and p5 they seem to include instances whose optimum is 0 ({trivial} in all), "
+            "which n and our counts leave out."
+        )
+    if "program" in frames:
+        words.append("Prog. is our version of the authors' program.")
+    if "previous" in frames:
+        words.append("Prev. is the previous try.")
+    if (frames["ours"].runs == 0).any():
+        words.append("The total is of the sets that were run.")
+    return f"{' '.join(words)} {remarks(outcome)} After Table I {AFTER}"

@@ -66,7 +66,8 @@ def plot_parts(
         plot_vector(mtsp, vectors[j], ax, j, text, length)
         if before:
             plot_vector(mtsp, before[0][j], ax, j, length=length, ghost=True)
-            highlight(mtsp, sorted(set(parts[j]) - set(before[1][j])), ax)
+            if moved := sorted(set(parts[j]) - set(before[1][j])):
+                highlight(mtsp, moved, ax)
     sizes = " + ".join(str(len(part)) for part in parts)
     ax.set_xlabel(f"sizes of the parts: {sizes}", size="small")
     return ax

@@ -44,7 +44,7 @@ def test_the_command_line_and_the_workbench_show_the_account_and_the_clock(tmp_p
     assert json.loads(out)["objective"] == 5 and "time 0 is 09:30" in err
     assert "10:00" in (tmp_path / "day.svg").read_text("utf-8")
     panel = widgets.Workbench(tmp_path)
-    assert "time 0 is 09:30" in panel.text.value and "warning: travel is in km" in panel.text.value
+    assert "time 0 is 09:30" in panel.text.value and "warning: travel is in km" in panel.view.text
     assert "<b>" not in panel.text.value
     assert "09:30" in [label.get_text() for label in panel.view.figure.axes[1].get_xticklabels()]
 
@@ -55,7 +55,7 @@ def test_columns_and_op_files_without_code(tmp_path, capsys):
     assert "score 25" in capsys.readouterr().out
     (tmp_path / "b.txt").write_text(text_of("op_tsiligirides.txt"))
     panel = widgets.Workbench(tmp_path)
-    assert panel.result is None and "--columns x,y,score" in panel.text.value
+    assert panel.result is None and "y for column 2, score for column 3" in panel.view.text
     panel.controls["columns"].value = "x,y,score"
     assert panel.wait(120) and "columns=['x', 'y', 'score']" in panel.view.code
     panel.controls["file"].value = "b.txt"

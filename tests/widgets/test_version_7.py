@@ -10,13 +10,14 @@ from support import ROOT
 
 FOLDER = Path(sys.prefix) / "ipywidgets7"
 FILES = [f"tests/widgets/test_{name}.py" for name in ("widgets", "live_map", "game", "panel")]
+FILES.append("tests/widgets/test_chooser.py")
 
 
 def test_the_widgets_work_on_colabs_ipywidgets():
     if not FOLDER.is_dir() and not os.environ.get("TOPLIB_REQUIRE_IPYWIDGETS7"):
         pytest.skip("needs ipywidgets 7.7.1, which `make test` installs")
     chosen = "gap_pin or impossible or hints or workbench or (players and grasp) or stay_text"
-    chosen += " or undo or match_the_optimum or closing"
+    chosen += " or undo or match_the_optimum or closing or upload or night or menus"
     arguments = [*FILES, "-k", chosen, "-p", "no:cacheprovider"]
     code = f"""
 import sys; sys.path.insert(0, {str(FOLDER)!r})

@@ -1,10 +1,11 @@
 import gc
+import shutil
 import threading
 
-import ipywidgets
 import pytest
 from matplotlib.figure import Figure
 from support import INPUTS, ROOT
+from uploads import upload
 
 import toplib
 from toplib import teaching, widgets
@@ -17,16 +18,6 @@ def move(panel, **values):
     for name, value in values.items():
         panel.controls[name.replace("__", ".")].value = value
     assert panel.wait(120)
-
-
-def upload(button, name, content):
-    """Send what the browser does."""
-    about = {"name": name, "type": "text/csv", "size": len(content)}
-    if ipywidgets.__version__.startswith("7"):
-        files = {"metadata": [about | {"lastModified": 0}], "data": [memoryview(content)]}
-        button.set_state(files | {"_counter": button._counter + 1})
-    else:
-        button.set_state({"value": [about | {"last_modified": 0, "content": memoryview(content)}]})
 
 
 def test_hints_show_as_tooltips_and_under_the_explorers_controls():
@@ -112,7 +103,7 @@ def test_players(trace):
 
 
 def test_the_workbench_takes_uploads_and_saves_routes(tmp_path):
-    panel = widgets.Workbench(ROOT / "data" / "examples")
+    panel = widgets.Workbench(shutil.copytree(ROOT / "data" / "examples", tmp_path / "files"))
     for file in panel.controls["file"].options:
         move(panel, file=file)
         assert panel.result.objective > 0

@@ -37,7 +37,7 @@ def sheet_names(source: sources._Source) -> list[str]:
 
 def columns_of(source: sources._Source, keywords: Mapping[str, Any]) -> list[Column]:
     """The columns as `read` sees them with these keywords. A benchmark file has none."""
-    with suppress(ValueError):
+    with suppress(ValueError, TypeError):  # `read` says what is wrong
         _, lines, sheets = sources.open_source(
             source, keywords.get("sheet"), keywords.get("encoding")
         )
@@ -73,6 +73,9 @@ def _columns(sheets: list[Sheet], chosen: Columns, listed: list[str | None] | No
         if own is None:
             return []
         header = matrix._named(sheet, header, rows, own)[2]
+    elif parse is points.parse:
+        with suppress(ValueError):
+            header, rows = points._body(sheet, at)
     chosen = {**sheet.given, **chosen}
     role_of = _roles(sheet, header, rows, chosen, of_trips=parse is matrix.parse_pairs)
     is_numbered = bool(sheet.given) and header.text(0) == "1"  # it has no header of its own
@@ -90,7 +93,7 @@ def _of_no_table(
     likeliest = headless.likeliest(sheets)
     if likeliest is None:
         return []
-    sheet, header, rows = likeliest
+    _, header, rows = likeliest
     role_of = dict(enumerate(listed or []))
     if header and not listed:
         role_of = _by_header_alone(header, chosen, [*roles._AXES, *points.OTHER_ROLES])

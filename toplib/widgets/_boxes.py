@@ -123,7 +123,11 @@ class TypedBox(ipw.Box, ipw.ValueWidget):
         try:
             value = self._parse(change["new"])
         except ValueError as error:
-            kept = "" if self.value is None else f" It is still {_typed.shown(self.value)}."
+            kept = (
+                ""
+                if self.value is None
+                else f" It is still\N{NO-BREAK SPACE}{_typed.shown(self.value)}."
+            )
             self.refusal.value = notice("error", f"{error}{kept}")
             display(self.refusal, True)
         else:

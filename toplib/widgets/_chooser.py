@@ -7,21 +7,20 @@ from contextlib import contextmanager
 from functools import partial
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import ipywidgets as ipw
-from matplotlib.figure import Figure
 
 from toplib.core.problems import TOP, Problem
 from toplib.formats import _outline, hours
 from toplib.formats.account import _KM
+from toplib.formats.roles import HEADERS
 from toplib.formats.text import _clock_time
-from toplib.plots import plot_instance
-from toplib.plots.look import render
 from toplib.widgets import _messages, _typed
 from toplib.widgets._boxes import TypedBox, display, notice, small
 from toplib.widgets._column_menus import ColumnMenus, with_role
 from toplib.widgets._files import own_files, upload_button
+from toplib.widgets._preview import Preview
 from toplib.widgets._reading import (
     Keywords,
     Reading,
@@ -30,9 +29,10 @@ from toplib.widgets._reading import (
     contents,
     first_keywords,
     first_tmax,
+    without,
 )
 from toplib.widgets.controls import choose, slider
-from toplib.widgets.panel import _DRAWING, _close
+from toplib.widgets.panel import _close
 from toplib.widgets.parameters import tidy
 
 __all__ = ["ReadingControls", "first_keywords", "own_files", "upload_button"]
@@ -59,7 +59,7 @@ _ENCODINGS = {
 }
 _LOOK = """<style>
 .toplib-reading .jupyter-widget-Collapse-contents, .toplib-reading .p-Collapse-contents
-  { padding: 4px 0 }
+  { padding: 4px 0 4px 4px }
 .toplib-reading .widget-html-content { min-width: 0 }
 .toplib-reading .widget-box { flex-shrink: 0 }
 </style>"""
@@ -81,7 +81,9 @@ class ReadingControls(ipw.VBox):
         instance: What they give, or None.
         error: Why they give none, or "".
         warnings: What is in doubt.
-        messages: The widget that shows the error and the warnings.
+        main: The part with Tmax, the fleet and the end.
+        fold: The part with the other controls.
+        messages: The part that shows the error and the warnings.
     """
 
     def __init__(
@@ -99,9 +101,9 @@ class ReadingControls(ipw.VBox):
         self._contents: object = None
         self._reading = Reading()
         self._tmax_is_users = False
+        self._ends: dict[Any, str] = dict(_ENDS)  # with any point that the file ends at
         self._sheets: list[str] = []
         self._columns: list[_outline.Column] = []
-        self._drawn: object = None  # what the map shows
         self._named: set[str] = set()  # the folded controls that the messages named
         self.keywords: Keywords = {}
         self.instance: Problem | None = None
@@ -112,19 +114,23 @@ class ReadingControls(ipw.VBox):
         for key, field in self.fields.items():
             field.observe(partial(self._set, key), "value")
         self.columns = ColumnMenus(self._set_role, scored=problem != "mtsp")
-        self.messages = ipw.HTML(layout={"max_width": "700px"})
+        self.messages = ipw.HTML()
         self.others = ipw.HTML()
-        self.picture = ipw.Image(layout={"width": "296px", "display": "none"})
+        self.preview = Preview()
         folded = [self.fields[key] for key in _FOLDED]
         folded.insert(3, self.columns)
-        self.fold = ipw.Accordion([ipw.VBox(folded)], layout={"width": "300px"})
+        look = ipw.HTML(_LOOK, layout={"display": "none"})
+        self.fold = ipw.Accordion([ipw.VBox([*folded, look])], layout={"width": "300px"})
         self.fold.set_title(0, "Columns, speed and more")
         self.fold.selected_index = None
-        main = ipw.VBox([*(self.fields[key] for key in _MAIN), self.others])
-        layout = {"flex_flow": "row wrap", "align_items": "flex-start"}
-        row = ipw.Box([main, self.picture, self.fold], layout=layout)
-        super().__init__([row, self.messages, ipw.HTML(_LOOK, layout={"display": "none"})])
-        self.add_class("toplib-reading")
+        self.main = ipw.VBox([*(self.fields[key] for key in _MAIN), self.others])
+        wrapping = {"flex_flow": "row wrap", "align_items": "flex-start"}
+        outcome = ipw.VBox(
+            [ipw.Box([self.main, self.preview], layout=wrapping), self.messages],
+            layout={"flex": "1 1 300px", "max_width": "610px"},
+        )
+        self.fold.add_class("toplib-reading")
+        super().__init__([ipw.Box([outcome, self.fold], layout=wrapping)])
 
     def _make_fields(self) -> dict[str, Any]:
         fields = {
@@ -168,7 +174,7 @@ class ReadingControls(ipw.VBox):
         """
         with self._lock:
             self._show(path, dict(keywords or {}))
-        self._draw()
+        self.preview.draw()
 
     def close(self) -> None:
         """Close all its widgets."""
@@ -182,37 +188,36 @@ class ReadingControls(ipw.VBox):
         is_unsaid = value in (None, "") or (key == "speed" and value == 1)
 
         def edit(keywords: Keywords) -> Keywords:
-            self._tmax_is_users |= key == "tmax"
             if key == "sheet":  # another sheet has other columns
-                keywords = _without(keywords, "columns", *_outline.HEADERS)
-            return _without(keywords, key) if is_unsaid else keywords | {key: value}
+                keywords = without(keywords, "columns", *HEADERS)
+            keywords = without(keywords, key) if is_unsaid else keywords | {key: value}
+            if key == "tmax":
+                self._tmax_is_users = not is_unsaid
+            changes_nothing_else = key in ("tmax", "vehicles") and isinstance(self.instance, TOP)
+            return keywords if changes_nothing_else else self._completed(keywords)
 
-        self.change(edit, complete=key != "tmax")
+        self._change(edit)
 
     def _set_role(self, index: int, role: str | None) -> None:
-        self.change(lambda keywords: with_role(keywords, self._columns, index, role))
+        self._change(lambda old: self._completed(with_role(old, self._columns, index, role)))
 
-    def change(self, edit: Callable[[Keywords], Keywords], complete: bool = True) -> None:
-        """Edit the keywords as a user does; with `complete`, add what the file then lacks."""
-        if self._filler == threading.get_ident():
+    def _change(self, edit: Callable[[Keywords], Keywords]) -> None:
+        """Show what a user's change makes of the keywords, and call back."""
+        if self._filler == threading.get_ident() or self._source is None:
             return
         with self._lock:
-            if self._source is None:
-                return
-            keywords = edit(dict(self.keywords))
-            if complete:
-                keywords = self._completed(keywords)
+            keywords = edit(self.keywords)
             self._show(self._source, keywords, anew=True)
         self._changed(copy.deepcopy(keywords))
-        self._draw()
+        self.preview.draw()
 
     def _completed(self, keywords: Keywords) -> Keywords:
         """The keywords with what they lack, and with a new suggestion in place of an old Tmax."""
-        top = self._reading.instance
-        if isinstance(top, TOP) and not self._tmax_is_users and "tmax" in keywords:
-            if keywords["tmax"] == first_tmax(top):
-                return completed(self._source, _without(keywords, "tmax"), self._problem)
-        return completed(self._source, keywords, self._problem)
+        shown = self._reading.instance
+        may_follow = isinstance(shown, TOP) and not self._tmax_is_users
+        if may_follow and keywords.get("tmax") == first_tmax(cast(TOP, shown)):
+            keywords = without(keywords, "tmax")
+        return completed(self._source, keywords, self._problem, shown)
 
     def _show(self, source: Any, keywords: Keywords, anew: bool = False) -> None:
         held = contents(source, keywords)
@@ -223,6 +228,7 @@ class ReadingControls(ipw.VBox):
         if not is_same_file:
             self._tmax_is_users = False
             self._named = set()
+            self._ends = dict(_ENDS)
             self.fold.selected_index = None
         if not is_unedited:
             self._sheets = _outline.sheet_names(source)
@@ -235,6 +241,8 @@ class ReadingControls(ipw.VBox):
         self.error = _messages.error_of(reading, keywords, self._columns, self._problem)
         self.warnings = _messages.warnings_of(reading, keywords, self._problem)
         self.instance = None if self.error else reading.instance
+        if self._has_preview:
+            self.preview.instance = reading.instance
         with self._filling():
             self._fill_main()
             self._fill_folded()
@@ -254,13 +262,10 @@ class ReadingControls(ipw.VBox):
         vehicles = self.keywords.get("vehicles", instance.vehicles if instance else None)
         self.fields["vehicles"].reach(max(10, instance.vehicles if instance else 0), 1)
         self.fields["vehicles"].put(vehicles)
-        ends: dict[Any, str] = dict(_ENDS)
         if instance and isinstance(instance.end, int):
-            ends[instance.end] = instance.mention(instance.end)
-        elif self.fields["end"].value not in (None, *_ENDS) and instance:
-            ends |= {end: words for words, end in self.fields["end"].options}
+            self._ends[instance.end] = instance.mention(instance.end)
         end = self.keywords.get("end", instance.end if instance else "start")
-        _offer(self.fields["end"], ends, end)
+        _offer(self.fields["end"], self._ends, end)
         self._fill_tmax()
         for key in _MAIN:
             display(self.fields[key], self._problem != "mtsp")
@@ -338,29 +343,10 @@ class ReadingControls(ipw.VBox):
         if _has_equal_scores(self.keywords):
             shown.add("scores")
         roles = {column.role for column in self._columns}
-        for role in self.keywords.keys() & _outline.HEADERS.keys():
+        for role in self.keywords.keys() & HEADERS.keys():
             if role in roles or (self.keywords[role] is None and self._columns):
                 shown.add(role)
-        return _without(self.keywords, *shown)
-
-    def _draw(self) -> None:
-        """Draw the map if it would look different. The controls are not locked meanwhile."""
-        instance = self._reading.instance
-        if not self._has_preview or _looks(instance) == self._drawn:
-            return
-        with _DRAWING:
-            instance = self._reading.instance  # there may be a newer one by now
-            self._drawn = _looks(instance)
-            if instance is not None:
-                figure = Figure((3.2, 2.3), layout="constrained")
-                ax = plot_instance(instance, figure.add_subplot(), labels=False)
-                ax.set_title(f"{instance.n} points", size="small")
-                self.picture.value = render(figure, quick=True)
-            display(self.picture, instance is not None)
-
-
-def _without(keywords: Keywords, *keys: str) -> Keywords:
-    return {key: value for key, value in keywords.items() if key not in keys}
+        return without(self.keywords, *shown)
 
 
 def _name(source: Any) -> object:
@@ -377,15 +363,6 @@ def _layout(keywords: Keywords) -> str:
 
 def _has_equal_scores(keywords: Keywords) -> bool:
     return isinstance(keywords.get("scores"), int) and keywords["scores"] == 1
-
-
-def _looks(instance: Problem | None) -> object:
-    """All that the map of an instance depends on."""
-    if instance is None:
-        return None
-    places = instance.matrix if instance.coords is None else instance.coords
-    scores = (instance.scores.tobytes(), instance.required) if isinstance(instance, TOP) else None
-    return hash(places.tobytes()), instance.metric, instance.starts, instance.ends, scores
 
 
 def _offer(menu: ipw.Dropdown, options: Mapping[Any, str], value: Any) -> None:

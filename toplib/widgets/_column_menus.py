@@ -9,7 +9,7 @@ import ipywidgets as ipw
 from toplib.formats._outline import Column
 from toplib.formats.points import RULES
 from toplib.widgets._boxes import as_html, display
-from toplib.widgets._reading import Keywords
+from toplib.widgets._reading import Keywords, without, without_lost_columns
 from toplib.widgets._wording import LEFT_OUT, ROLES
 
 MOST_MENUS = 60  # beyond these, only the columns that have a role get one
@@ -67,14 +67,13 @@ class ColumnMenus(ipw.VBox):
 
 
 def with_role(keywords: Keywords, columns: list[Column], index: int, role: str | None) -> Keywords:
-    """The keywords under which one column has a new role, and the others keep theirs if they can."""
+    """The keywords that give one column a new role, while the others keep theirs if they can."""
     before = [column.role for column in columns]
     after = _reassigned(before, index, role)
     headers = [column.header for column in columns]
-    header = headers[index]
-    if role and (not header or headers.count(header) > 1) or not any(headers):
-        # No keyword can name this column, so every column goes by its place.
-        others = {key: value for key, value in keywords.items() if key not in ROLES}
+    has_own_header = headers[index] != "" and headers.count(headers[index]) == 1
+    if not has_own_header:  # no keyword can name this column, so every column goes by its place
+        others = without(keywords, *ROLES)
         if keywords.get("scores") == 1 and "scores" not in after:
             others["scores"] = 1
         return others | {"columns": after}
@@ -82,7 +81,7 @@ def with_role(keywords: Keywords, columns: list[Column], index: int, role: str |
     for header, old, new in zip(headers, before, after):
         if new and (new != old or (role in _PLACES and new in _PLACES)):
             changes[new] = header
-    return keywords | changes
+    return without_lost_columns(keywords, columns) | changes
 
 
 def _reassigned(roles: list[str | None], index: int, role: str | None) -> list[str | None]:

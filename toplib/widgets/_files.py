@@ -67,6 +67,8 @@ class UploadButton(ipw.Box):
         for entry in entries:
             name = PureWindowsPath(entry["name"]).name  # without folders, in either spelling
             self._keep(name if name.strip(". ") else "upload", bytes(entry["content"]))
+        if isinstance(self.button.value, tuple):  # or the same file again would be no change
+            self.button.value = ()
 
     def _keep(self, name: str, content: bytes) -> None:
         try:

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from toplib.core.problems import TOP, Problem
-from toplib.formats import _outline, sources
+from toplib.core.problems import MTSP, TOP, Problem
+from toplib.formats import _outline, roles, sources
 from toplib.formats.account import _KM, TIME_UNITS
 from toplib.formats.reading import read_quietly
 from toplib.formats.text import _MissingTmax
@@ -96,31 +96,60 @@ def first_keywords(path: Any, problem: str | None = None) -> Keywords:
     return {}
 
 
-def completed(source: Any, keywords: Keywords, problem: str | None = None) -> Keywords:
-    """The keywords with a fleet, an end and a Tmax where these lack, and no Tmax for an mTSP."""
+def completed(
+    source: Any, keywords: Keywords, problem: str | None = None, shown: Problem | None = None
+) -> Keywords:
+    """The keywords with a fleet, an end and a Tmax where these lack, and no Tmax for an mTSP.
+
+    The fleet and the end of an instance that was `shown` before are left as the user saw them.
+    """
     if problem == "mtsp":
         return keywords
     reading = _as_top_if_scored(source, keywords, problem)
-    if reading.instance is None and problem is None and "tmax" in keywords:
-        timeless = {key: keywords[key] for key in keywords if key not in ("tmax", "time_zero")}
-        without = attempt(source, timeless)
-        if without.instance is not None and not isinstance(without.instance, TOP):
-            keywords, reading = timeless, without
+    if reading.instance is None and problem is None and keywords.keys() & {"tmax", "time_zero"}:
+        timeless = without(keywords, "tmax", "time_zero")
+        plain = attempt(source, timeless)
+        if isinstance(plain.instance, MTSP):
+            keywords, reading = timeless, plain
     instance = reading.instance
     if instance is None:
         return keywords
+    notes = instance.account.notes
     added: Keywords = {}
-    has_own_tmax = isinstance(instance, TOP) and not reading.lacks_tmax
-    has_own_fleet = any(note.startswith("vehicles=") for note in instance.account.notes)
-    if instance.vehicles == 1 and not (has_own_tmax or has_own_fleet):
-        added["vehicles"] = min(2, len(instance.customers) or 1)
     if isinstance(instance, TOP):
-        if "end" not in keywords and instance.end == "last" and instance.scores[-1] > 0:
+        loses_a_score = instance.end == "last" and instance.scores[-1] > 0
+        if loses_a_score and "end" not in keywords and not isinstance(shown, TOP):
             added["end"] = "start"
             instance = instance.replace(end="start")
         if reading.lacks_tmax:
             added["tmax"] = first_tmax(instance)
+    has_own_tmax = isinstance(instance, TOP) and not reading.lacks_tmax
+    has_own_fleet = any(note.startswith("vehicles=") for note in notes)
+    if shown is None and instance.vehicles == 1 and not (has_own_tmax or has_own_fleet):
+        added["vehicles"] = min(2, len(instance.customers) or 1)
     return keywords | {key: value for key, value in added.items() if key not in keywords}
+
+
+def without(keywords: Keywords, *keys: str) -> Keywords:
+    """All the keywords but these."""
+    return {key: value for key, value in keywords.items() if key not in keys}
+
+
+def without_lost_columns(keywords: Keywords, columns: list[_outline.Column]) -> Keywords:
+    """The keywords but for those that name a column which an edit has taken from the file."""
+    headers = {roles.key(column.header) for column in columns}
+    own = roles.HEADERS.keys() - (roles._OF_TRIPS if "matrix" in keywords else ())
+    named = [role for role in own if isinstance(keywords.get(role), str)]
+    return without(keywords, *(role for role in named if roles.key(keywords[role]) not in headers))
+
+
+def after_edit(source: Any, keywords: Keywords) -> Keywords:
+    """The keywords for a file that was edited: the user's, as far as they still apply."""
+    if not keywords:
+        return first_keywords(source)
+    if columns := _outline.columns_of(source, keywords):
+        keywords = without_lost_columns(keywords, columns)
+    return completed(source, keywords)
 
 
 def _as_top_if_scored(source: Any, keywords: Keywords, problem: str | None) -> Reading:

@@ -101,7 +101,7 @@ def _is_time_of_day(text: str, clock: float, units: Units) -> bool:
 def speed(text: str, units: Units) -> float:
     """A speed in the file's units, from a bare number such as 5/60, or from one such as 5 km/h."""
     spelt = re.sub("kph|kmh|mph", lambda found: _PER_HOUR[found[0]], text.strip().lower())
-    distance, time = _with_unit(re.sub(r"/|\b(per|an?)\b(?=\s*[a-z]+$)", " ", spelt))
+    distance, time = _with_unit(re.sub(r"(/|\b(per|an?)\b)(?=\s*[a-z]+$)", " ", spelt))
     amount, length = _with_unit(distance)
     if length in _KM and time in TIME_UNITS:
         if units.travel not in _KM or units.time not in TIME_UNITS:

@@ -1,11 +1,12 @@
 """From a user's own file to saved routes, without code."""
 
+import errno
 import math
 import os
-from contextlib import suppress
+from functools import partial
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import ipywidgets as ipw
 import numpy as np
@@ -14,33 +15,54 @@ from matplotlib.figure import Figure
 
 from toplib.core.problems import TOP, Problem
 from toplib.core.result import Result
-from toplib.formats import FormatError
-from toplib.formats.reading import read_quietly
-from toplib.formats.text import _MissingTmax
 from toplib.plots import board, key, plot_result, plot_timeline
 from toplib.solver import solve
+from toplib.widgets import _typed
+from toplib.widgets._boxes import TypedBox, display, notice
+from toplib.widgets._chooser import ReadingControls
+from toplib.widgets._files import UploadButton, own_files
+from toplib.widgets._reading import (
+    Keywords,
+    after_edit,
+    completed,
+    contents,
+    first_keywords,
+    without,
+)
+from toplib.widgets._wording import ROLES, reworded
 from toplib.widgets.code_line import call
 from toplib.widgets.controls import choose, slider
 from toplib.widgets.panel import Job, Panel, View, free_path
-from toplib.widgets.parameters import _farthest, _rounded_up, tidy
 
-_ENDS = ("start", "last", "anywhere")
 MOST_NAMED = 25  # points
+
+
+class _Task(NamedTuple):
+    """A file as the controls had it at one moment, for the thread that solves it."""
+
+    instance: Problem | None = None
+    error: str = "upload a file"
+    warnings: tuple[str, ...] = ()
+    code: str = ""  # the call of `read` that gives the instance
 
 
 class Workbench(Panel):
     """From your own file to saved routes: pick or upload it, set the fleet and Tmax, and save.
 
     Show it by making it the last line of a notebook's cell. It is a `Panel`, and reads files as
-    `toplib.read` does. It shows the routes and what was read, and beside them what another Tmax or
-    fleet would give or, with time windows, each vehicle's day.
+    `toplib.read` does, with controls for the sheet, the columns' roles, the speed and the hour of
+    leaving. It shows the routes and what was read, and beside them what another Tmax or fleet
+    would give or, with time windows, each vehicle's day.
 
     Args:
         folder: The folder whose files are on offer; by default, the present one. The first of
-            them is solved at once.
+            them is solved at once. Uploads are written into it, and never overwrite a file.
 
     Attributes:
         result: The run on show, or None. `save_routes` writes it as JSON and as CSV.
+        controls: As in a `Panel`: `file`, `vehicles`, `tmax`, `end`, `iterations`, `speed`,
+            `time_zero`, `sheet`, `charts` and more. A box takes a number or what you would type,
+            such as `"17:00"`. `columns` takes each column's role, as in `"name,x,y,score"`.
 
     Example:
         >>> import tempfile
@@ -53,158 +75,127 @@ class Workbench(Panel):
     """
 
     def __init__(self, folder: str | PathLike[str] = ".") -> None:
-        suffixes = (".csv", ".tsv", ".xlsx", ".txt", ".tsp", ".atsp", ".oplib", ".gpx", ".geojson")
-        paths = sorted(path for path in Path(folder).iterdir() if path.suffix.lower() in suffixes)
-        self.sources: dict[str, Any] = {path.name: path for path in paths}
+        self._folder = Path(folder)
+        if not self._folder.is_dir():
+            raise FileNotFoundError(errno.ENOENT, "There is no such folder", os.fspath(folder))
+        self.sources: dict[str, Any] = {}
         self.result: Result | None = None
-        self._opened: Path | dict[str, Any] | None = None  # the source that was read last
-        self._columns = ""  # and what was typed as its columns
-        self._fitted_to: dict[str, Any] = {}  # the speed and the end behind the range of Tmax
-        self._suggested = 0.0  # the Tmax that was chosen for the user, if one was
-        self._instance: Problem | ValueError = ValueError("upload a file")
-        self.upload = ipw.FileUpload(description="Upload a file", layout={"width": "150px"})
-        self.upload.observe(self._receive, "value")
+        self._opened: Any = None  # the source that was read last
+        self._contents: object = None  # and what it held
+        self._columns = ""  # the text of `columns` that the keywords agree with
+        self._task = _Task()
+        self._reader = ReadingControls(self.refresh, preview=False)
+        self._uploader = UploadButton(folder, self._receive, self._hold)
+        self.upload = self._uploader.button
+        read_again = self.button("Read again", self.refresh)
+        self._uploader.children = (self.upload, read_again, self._uploader.note)
+        iterations = TypedBox(
+            "iterations",
+            partial(_typed.count, most=10**9),
+            "More take longer, and may find better routes.",
+            slider("", 20_000, 1000, 10**7, None),
+        )
+        iterations.put(20_000)
         super().__init__(
             self._solve,
-            file=choose("file", list(self.sources)),
-            vehicles=slider("vehicles", 2, 1, 10),
-            tmax=slider("tmax", 1.0, 0.0, 2.0, 0.1),
-            end=choose("routes end at", list(_ENDS)),
-            iterations=slider("iterations", 20_000, 1000, 10**7, None),
-            speed=slider(
-                "speed",
-                1.0,
-                0.01,
-                100,
-                None,
-                "Distance for each unit of time. On foot, in km and minutes: 0.08.",
-            ),
-            columns=ipw.Text(
-                description="columns",
-                placeholder="no header: name,x,y,score",
-                continuous_update=False,
-            ),
+            file=choose("file", []),
+            iterations=iterations,
+            charts=ipw.Checkbox(True, description="charts beside the map"),
+            columns=ipw.Text(),  # for programs: the page has a menu for each column
         )
+        self.controls |= self._reader.fields  # the reader says when these change
         self.toolbar.children += (self.button("Save routes", self.save_routes),)
-        # The routes and the account are too long for the column of controls.
-        self.side.children = [part for part in self.side.children if part is not self.text]
-        self.stage.children += (self.text,)
+        # The messages go where the eye is, and the account is too long for the column of controls.
+        self.stage.children = (self._reader.messages, *self.stage.children, self.text)
+        beside = [part for part in self.side.children if part is not self.text]
+        self.side.children = (*beside, self._reader.fold)
 
-    def _receive(self, _: object) -> None:
-        entries = self.upload.value
-        if isinstance(entries, dict):  # ipywidgets 7
-            entries = [entry | {"name": name} for name, entry in entries.items()]
-        menu = self.controls["file"]
-        for entry in entries:
-            name = entry["name"]
-            self.sources[name] = {"name": name, "content": bytes(entry["content"])}
-            self._muted = True
-            menu.options = list(self.sources)
-            menu.value = name
+    def _receive(self, path: Path) -> None:
+        self._choose(path.name, path)
+
+    def _hold(self, name: str, content: bytes) -> None:
+        """Solve an upload that the folder would not take."""
+        self._choose(name, {"name": name, "content": content})
+
+    def _choose(self, name: str, source: Any) -> None:
+        self.sources[name] = source
+        self._muted = True
+        try:
+            self._list_files()
+            self.controls["file"].value = name
+        finally:
             self._muted = False
-            self.refresh()
+        self.refresh()
+
+    def _list_files(self) -> None:
+        """Offer the folder's new files too. One that is gone stays, and says so when chosen."""
+        for path in own_files(self._folder):
+            self.sources.setdefault(path.name, path)
+        menu = self.controls["file"]
+        if list(menu.options) != list(self.sources):
+            chosen = menu.value
+            menu.options = list(self.sources)
+            menu.value = chosen if chosen in self.sources else next(iter(self.sources), None)
 
     def arrange(self) -> None:
-        """Read a newly chosen file, and fit the controls to it."""
-        source = self.sources.get(self.controls["file"].value)
-        columns = self.controls["columns"]
+        """Read the file if it is newly chosen or was edited, and fit the controls to it."""
+        self.note.value = ""
+        self._list_files()
+        name = self.controls["file"].value
+        if name is not None:
+            self._read(name)
+        for part in (self._reader.main, self._reader.fold):
+            display(part, name is not None)
+        file, *below = (self.controls[each] for each in ("file", "iterations", "charts"))
+        self.settings.children = [self._uploader, file, self._reader.main, *below]
+
+    def _read(self, name: str) -> None:
+        source, reader, columns = self.sources[name], self._reader, self.controls["columns"]
+        keywords = reader.keywords
+        held = contents(source, {})
         if source is not self._opened:
-            columns.value = ""
-        if source is not self._opened or columns.value != self._columns:
-            self._opened = source
-            self._columns = columns.value
-            try:
-                self._instance = _open(source, **_listed(columns.value))
-                self._fit(self._instance)
-            except ValueError as error:
-                self._instance = error
-        shown = dict(self.controls)
-        if isinstance(self._instance, TOP):
-            self._fit_tmax(self._instance)
-        else:
-            del shown["tmax"]
-        self.settings.children = [self.upload, *shown.values()]
+            self._uploader.say()
+            keywords = first_keywords(source)
+        elif columns.value != self._columns:
+            keywords = completed(source, _with_columns(keywords, columns.value))
+        elif held != self._contents:
+            keywords = after_edit(source, keywords)
+        self._opened, self._contents = source, held
+        reader.show(source, keywords)
+        columns.value = ",".join(role or "_" for role in keywords.get("columns", ()))
+        self._columns = columns.value
+        code = _call_of_read(source if isinstance(source, Path) else name, keywords)
+        self._task = _Task(reader.instance, reader.error, tuple(reader.warnings), code)
 
-    def _fit(self, instance: Problem) -> None:
-        """Start the controls at what the file says."""
-        vehicles = self.controls["vehicles"]
-        vehicles.max = max(10, instance.vehicles)
-        stated = instance.vehicles > 1 or getattr(instance, "tmax", 0) > 0
-        vehicles.value = instance.vehicles if stated else min(2, len(instance.customers) or 1)
-        self.controls["speed"].value = 1.0
-        end = self.controls["end"]
-        if isinstance(instance.end, int):
-            end.options = [*zip(_ENDS, _ENDS), (instance.mention(instance.end), instance.end)]
-        else:
-            end.options = _ENDS
-        end.value = "start"
-        if isinstance(instance, TOP):
-            would_end_at_a_prize = instance.end == "last" and instance.scores[-1]
-            if not would_end_at_a_prize:
-                end.value = instance.end
-            tmax = self.controls["tmax"]
-            tmax.max = tmax.value = instance.tmax
-            self._fitted_to = {}
-            self._suggested = 0.0
-
-    def _fit_tmax(self, top: TOP) -> None:
-        """Fit the slider to a new speed or end. A Tmax from the file or from the user stays."""
-        changes = {
-            "speed": tidy(self.controls["speed"].value, 2),
-            "end": self.controls["end"].value,
-        }
-        if changes == self._fitted_to:
-            return
-        self._fitted_to = changes
-        with suppress(ValueError):  # `_solve` meets the same error, and says it
-            top = top.replace(**changes)
-        closings = [] if top.windows is None else filter(np.isfinite, top.windows[:, 1])
-        farthest = _rounded_up(max([_farthest(top), *closings]))
-        visits = 0 if top.service_times is None else top.service_times.sum()
-        tmax = self.controls["tmax"]
-        tmax.max = max(4 * max(farthest, top.tmax) + visits, tmax.value)
-        tmax.step = tidy(farthest / 50, 1)
-        if tmax.value == self._suggested:
-            self._suggested = tmax.value = farthest
-
-    def _solve(
-        self,
-        job: Job,
-        file: str,
-        vehicles: int,
-        tmax: float,
-        end: str | int,
-        iterations: float,
-        speed: float,
-        columns: str,
-    ) -> View:
+    def _solve(self, job: Job, iterations: float, charts: bool, **_: object) -> View:
         self.result = None
-        if isinstance(self._instance, ValueError):
-            return View(None, str(self._instance))
-        chosen: dict[str, Any] = {"vehicles": vehicles, "end": end}
-        if isinstance(self._instance, TOP):
-            chosen["tmax"] = round(tmax, 9)
-        speed = tidy(speed, 2)
-        if speed != 1:
-            chosen["speed"] = speed
-        chosen |= _listed(columns)
-        source = self.sources[file]
-        instance = read_quietly(source, **chosen)  # so that its account is of these
-        budget = int(tidy(iterations, 2))
+        task = self._task
+        instance = task.instance
+        if instance is None:
+            return View(None, task.error)
+        budget = int(iterations)
         self.result = result = solve(instance, iterations=budget, **job._asdict())
-        if instance.windows is None:
-            figure = _with_sweeps(result, budget // 4, job)
+        if not charts:
+            figure, ax = board()
+            _draw_map(result, ax)
+        elif instance.windows is None:
+            figure = _with_sweeps(result, max(budget // 4, 1), job)
         else:  # the day says more than other budgets do
             figure = _map_and_timeline(result, instance.account.time_zero)
-        path = os.path.relpath(source) if isinstance(source, Path) else file
-        code = call("toplib.solve", call("toplib.read", repr(path), **chosen), iterations=budget)
-        return View(figure, f"{result!r}\n\n{instance.account}", code)
+        account = [reworded(line) for line in instance.account.lines()]
+        doubts = [f"  warning: {doubt}" for doubt in task.warnings]
+        text = "\n".join([repr(result), "", *account, *doubts])
+        return View(figure, text, call("toplib.solve", task.code, iterations=budget))
 
     def _write(self, view: View) -> None:
-        """Keep the account's indentation, and let an error take the picture's place."""
-        super()._write(view)
+        """Keep the account's indentation, and leave out what the messages above the map say."""
+        super()._write(view._replace(text=view.text.partition("\n  warning: ")[0]))
         self.text.value = f"<div style='white-space:pre-wrap'>{self.text.value}</div>"
-        self.picture.layout.display = "none" if view.figure is None else None
+        if self.result is None and self._task.instance is not None:  # it was read, but not solved
+            self.text.value = notice("error", view.text)
+        display(self.text, view.text != self._reader.error)
+        display(self.picture, view.figure is not None)
+        self.note.value = ""
 
     def save_routes(self, folder: str = "saved") -> None:
         """Write the result on show to two new files, such as `routes-1.json` and `routes-1.csv`.
@@ -272,18 +263,22 @@ def _draw_map(result: Result, ax: Axes) -> None:
     plot_result(result, ax, labels=named, scores=False).set_title(result.summary())
 
 
-def _listed(columns: str) -> dict[str, Any]:
-    """The keyword for what was typed as the columns, if anything was."""
-    return {"columns": [word.strip() for word in columns.split(",")]} if columns.strip() else {}
+def _with_columns(keywords: Keywords, roles: str) -> Keywords:
+    """The keywords with the columns' roles, as in "x,y,score", in place of any others."""
+    others = without(keywords, "columns", *ROLES)
+    if roles.strip():
+        others["columns"] = [word.strip() for word in roles.split(",")]
+    return others
 
 
-def _open(source: Any, **keywords: Any) -> Problem:
-    """Read a file that may lack a Tmax, which the slider then supplies."""
+def _call_of_read(path: str | Path, keywords: Keywords) -> str:
+    if "matrix" in keywords:
+        keywords = keywords | {"matrix": _from_here(keywords["matrix"])}
+    return call("toplib.read", repr(_from_here(path)), **keywords)
+
+
+def _from_here(path: str | Path) -> str:
     try:
-        instance = read_quietly(source, **keywords)
-    except _MissingTmax:
-        return read_quietly(source, tmax=0, **keywords)
-    if instance.account.left_out and not isinstance(instance, TOP):
-        with suppress(FormatError):  # a header such as poiScore gives scores only with a Tmax
-            return read_quietly(source, tmax=0, **keywords)
-    return instance
+        return Path(os.path.relpath(path)).as_posix()
+    except ValueError:  # on Windows, it is on another drive
+        return os.fspath(path)

@@ -6,11 +6,16 @@ import re
 import matplotlib
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.collections import PathCollection
 from matplotlib.container import BarContainer
 from matplotlib.text import Text
+from matplotlib.transforms import Bbox
 
 from toplib.plots.fitting import laid_out
-from toplib.plots.obstacles import Obstacles
+from toplib.plots.obstacles import FAINT, Obstacles
+
+# "Its Fig. 4" and "Viana's Table 2" cite a work's number, which no report changes.
+NUMBERED = re.compile(r"(?<![Ii]ts\s)(?<!'s\s)\b(Figures?|Fig\.|Table)\s[A-Z\d]|^[A-Z\d]\.\d+:")
 
 
 def faults(figure):
@@ -22,7 +27,7 @@ def faults(figure):
         renderer = figure.canvas.get_renderer()
         found = [*text_faults(figure, renderer)]
         for ax in figure.axes:
-            found += [*label_faults(ax, renderer), *chart_faults(ax)]
+            found += [*label_faults(ax, renderer), *chart_faults(ax), *key_faults(ax, renderer)]
     figure.set_canvas(canvas)
     return found
 
@@ -53,7 +58,7 @@ def text_faults(figure, renderer):
     for text, box in boxes:
         if not (figure.bbox.contains(*box.min) and figure.bbox.contains(*box.max)):
             yield f"{text.get_text()!r} is cut off"
-        if re.search(r"\b(Figures?|Fig\.|Table) [A-Z\d]|^[A-Z\d]\.\d+:", text.get_text()):
+        if NUMBERED.search(text.get_text()):
             yield f"{text.get_text()!r} bakes in a figure's number"
     upright = [(text, box) for text, box in boxes if text.get_rotation() % 90 == 0]
     for (a, first), (b, second) in itertools.combinations(upright, 2):
@@ -75,6 +80,36 @@ def label_faults(ax, renderer):
         own = (np.hypot(*(obstacles.discs[:, :2] - centre).T) < 4).any()  # written inside a marker
         if not own and obstacles.covered(box.extents[None])[0]:
             yield f"{text.get_text()!r} touches a marker"
+
+
+def key_faults(ax, renderer):
+    """A line, a marker or a bar anywhere among the entries of a key, their symbols included."""
+    keys = [*ax.figure.legends, *(other.get_legend() for other in ax.figure.axes)]
+    for key in keys:
+        if key is None or not key.get_visible() or not key.get_texts():
+            continue
+        entries = key._legend_handle_box.get_window_extent(renderer)
+        box = Bbox.intersection(entries.padded(-1), ax.bbox)
+        if box is None:
+            continue
+        name = f"the key with {key.get_texts()[0].get_text()!r}"
+        for line in ax.lines:
+            if not line.get_visible() or (line.get_alpha() or 1) <= FAINT:
+                continue
+            path = line.get_transform().transform_path(line.get_path())
+            if line.get_linestyle() != "None" and len(path) > 1:
+                if path.intersects_bbox(box, filled=False):
+                    yield f"{name} covers a curve"
+            elif line.get_marker() != "None" and box.count_contains(path.vertices):
+                yield f"{name} covers a marker"
+        for dots in ax.collections:
+            if isinstance(dots, PathCollection) and dots.get_visible():
+                centres = dots.get_offset_transform().transform(dots.get_offsets())
+                if box.count_contains(centres):
+                    yield f"{name} covers a marker"
+        bars = [bar for each in ax.containers if isinstance(each, BarContainer) for bar in each]
+        if box.count_overlaps([bar.get_window_extent(renderer) for bar in bars]):
+            yield f"{name} covers a bar"
 
 
 def chart_faults(ax):

@@ -57,7 +57,7 @@ def place_key(ax: Axes) -> bool:
         return False
     pad = legend.borderaxespad * legend.prop.get_size_in_points() * ax.figure.dpi / 72
     spare = ax.bbox.size - box.size - 2 * pad
-    corners = ax.bbox.min + pad + np.array(list(_SPOTS.values())) * spare
+    corners = np.add(ax.bbox.min, pad) + np.array(list(_SPOTS.values())) * spare
     covers = _covers(ax, legend, np.r_[[box.extents], np.c_[corners, corners + box.size]])
     fits = (box.size <= ax.bbox.size).all()
     if fits and not covers[0]:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import same_color, to_rgb
 from matplotlib.typing import ColorType
 
 from toplib.plots._marks import Look
@@ -28,6 +29,12 @@ class Node(NamedTuple):
 def filled(colour: ColorType) -> Look:
     """The look of a plain box."""
     return {"fc": colour, "ec": "0.3", "lw": 0.6}
+
+
+def _readable(ink: ColorType, box: Look) -> ColorType:
+    """An ink, or black if it is white and the style has given its box a pale colour."""
+    brightness = np.dot(to_rgb(box.get("fc", "white")), [0.3, 0.59, 0.11])
+    return "black" if same_color(ink, "white") and brightness > 0.66 else ink
 
 
 def tree_layout(parents: Mapping[Any, Any]) -> Places:
@@ -65,7 +72,7 @@ def draw_tree(ax: Axes, nodes: Mapping[Any, Node], places: Places, margin: float
             ha="center",
             va="center",
             size="small",
-            color=node.ink,
+            color=_readable(node.ink, node.box),
             bbox=node.box | {"boxstyle": "round,pad=0.25"},
         )
     x, y = np.array(list(places.values())).T

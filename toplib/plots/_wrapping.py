@@ -44,7 +44,7 @@ def wrap(text: Text, room: float) -> float:
         return 0.0
     whole = unwrapped(text)
     depth = old_depth
-    for letters in range(_longest_line(whole), 8, -1):
+    for letters in range(_longest_line(whole), 4, -1):
         if letters < 1.1 * _longest_line(text.get_text()) * room / length:  # so many might fit
             text.set_text(_filled(whole, letters))
             length, depth = _measure(text)
@@ -63,7 +63,7 @@ def _measure(text: Text) -> tuple[float, float]:
 def _filled(text: str, letters: int) -> str:
     glued = MATHEMATICS.sub(lambda formula: formula[0].replace(" ", _GLUE), text)
     lines = [
-        textwrap.fill(line, letters, break_long_words=False, break_on_hyphens="$" not in line)
+        textwrap.fill(line, letters, break_long_words=False, break_on_hyphens=False)
         for line in glued.split("\n")
     ]
     return "\n".join(lines).replace(_GLUE, " ")
@@ -108,46 +108,58 @@ def wrap_headings(figure: Figure) -> None:
             wrap(text, 0.98 * (figure.bbox.height if upright else figure.bbox.width))
 
 
-def wrap_row_names(ax: Axes) -> None:
-    """Break names on the vertical axis that would take over half of a cell."""
-    labels = ax.get_yticklabels() if ax.axison else []
-    if any(len(label.get_text()) > 20 for label in labels):
-        room = 0.5 * ax.figure.bbox.width / cells_across(ax)
-        if max([wrap(label, room) for label in labels]):
-            _keep(ax.yaxis, labels)
+def wrap_names(ax: Axes) -> None:
+    """Break the names of ticks that are too long for any layout."""
+    cell = ax.figure.bbox.width / cells_across(ax)
+    for axis in (ax.xaxis, ax.yaxis):
+        labels = _shown(axis)
+        if any(len(label.get_text()) > 20 for label in labels):
+            room = cell / len(labels) if axis is ax.xaxis else 0.5 * cell
+            if max([wrap(label, room) for label in labels]):
+                _keep(axis, labels)
 
 
 def part_ticks(ax: Axes) -> bool:
     """Part labels that touch on the horizontal axis. Returns whether any did.
 
-    Numbers become fewer. Names are broken into lines, or if that is not enough, slanted.
+    Numbers become fewer. Names are broken into lines, or if that is not enough, turned.
     """
     axis = ax.xaxis
-    if not (ax.axison and axis.get_visible() and _touch(_shown(axis))):
-        return False
     labels = _shown(axis)
-    if not any(each.isalpha() for label in labels for each in _plain(label)):
-        locator = axis.get_major_locator()
-        places = axis.get_majorticklocs()
-        for fewer in range(len(labels) - 1, 1, -1):
-            if isinstance(locator, MaxNLocator):
-                locator.set_params(nbins=fewer)
-            elif axis.get_scale() != "linear" and not isinstance(locator, FixedLocator):
-                axis.set_major_locator(FixedLocator(places[:: len(labels) - fewer + 1].tolist()))
-            if not _touch(_shown(axis)):
-                return True
-        labels = _shown(axis)
-    else:
-        step = np.diff(sorted(label.get_window_extent().intervalx.mean() for label in labels)).min()
+    if not _touch(labels):
+        return False
+    has_names = any(each.isalpha() for label in labels for each in _plain(label))
+    if not has_names and _thin(axis):
+        return True
+    labels = _shown(axis)
+    step = np.diff(sorted(label.get_window_extent().intervalx.mean() for label in labels)).min()
+    for label in labels:
+        wrap(label, 0.92 * step)
+    if _touch(labels):
         for label in labels:
-            wrap(label, 0.92 * step)
-        if not _touch(labels):
-            _keep(axis, labels)
-            return True
-    axis.set_tick_params(labelrotation=40)
-    for label in axis.get_ticklabels():
-        label.set(ha="right", rotation_mode="anchor")
+            label.set_text(unwrapped(label))
+            wrap(label, 0.45 * ax.figure.bbox.height / cells_down(ax))
+        axis.set_tick_params(labelrotation=90)
+    if has_names:
+        _keep(axis, labels)
     return True
+
+
+def _thin(axis: Axis) -> bool:
+    """Drop ticks until their numbers stand apart. Ticks that were set one by one all stay."""
+    locator = axis.get_major_locator()
+    if isinstance(locator, FixedLocator):
+        return False
+    places = axis.get_majorticklocs().tolist()
+    count = len(_shown(axis))
+    for stride in range(2, count + 1):
+        if isinstance(locator, MaxNLocator):
+            locator.set_params(nbins=count + 1 - stride)
+        else:
+            axis.set_major_locator(FixedLocator(places[::stride]))
+        if not _touch(_shown(axis)):
+            return True
+    return False
 
 
 def _plain(label: Text) -> str:
@@ -156,6 +168,8 @@ def _plain(label: Text) -> str:
 
 def _shown(axis: Axis) -> list[Text]:
     """The level labels of the ticks that are in view."""
+    if not (axis.axes.axison and axis.get_visible()):
+        return []
     low, high = sorted(axis.get_view_interval())
     slack = 1e-9 * (high - low)
     return [
@@ -163,8 +177,12 @@ def _shown(axis: Axis) -> list[Text]:
         for label in axis.get_ticklabels()
         if label.get_text()
         and label.get_rotation() == 0
-        and low - slack <= label.get_position()[0] <= high + slack
+        and low - slack <= _place(axis, label) <= high + slack
     ]
+
+
+def _place(axis: Axis, label: Text) -> float:
+    return label.get_position()[0 if axis is axis.axes.xaxis else 1]
 
 
 def _touch(labels: Sequence[Text]) -> bool:
@@ -174,6 +192,5 @@ def _touch(labels: Sequence[Text]) -> bool:
 
 def _keep(axis: Axis, labels: Sequence[Text]) -> None:
     """Make an axis keep some labels as they are, where it would write them anew."""
-    along = 0 if axis is axis.axes.xaxis else 1
-    texts = {label.get_position()[along]: label.get_text() for label in labels}
+    texts = {_place(axis, label): label.get_text() for label in labels}
     axis.set_major_formatter(lambda place, _: texts.get(place, ""))

@@ -1,7 +1,8 @@
 """Last touches that need the layout: no empty bands around maps, no words cut off or covered."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -11,17 +12,19 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from toplib.plots._fonts import make_legible, texts_of
 from toplib.plots._key_layout import narrow_keys, place_key
 from toplib.plots._lock import PAINTING, before_a_figure
+from toplib.plots._measuring import on_our_canvas
 from toplib.plots._wrapping import (
     cells_across,
     cells_down,
     part_ticks,
     wrap_headings,
     wrap_labels,
-    wrap_row_names,
+    wrap_names,
     wrap_title,
 )
 
 MOST_GROWTH = 1.3  # of a figure's height, to let tall maps fill its width
+_MOST_ROUNDS = 4  # of mending words, each of which changes the room of the others
 _SIZES = "_toplib_sizes"  # on a figure that has been fitted: its size before that, and after
 
 
@@ -51,7 +54,7 @@ def laid_out(figure: Figure, dpi: float, reshape: bool = True) -> Iterator[None]
     engine = figure.get_layout_engine()
     own_dpi = figure.dpi
     axes = _in_grid(figure)
-    with PAINTING:
+    with PAINTING, on_our_canvas(figure):
         make_legible(texts_of(figure))
         if not axes or not isinstance(engine, ConstrainedLayoutEngine):
             for ax in axes:
@@ -83,58 +86,63 @@ def _in_grid(figure: Figure) -> list[Axes]:
 def _lay_out(
     figure: Figure, engine: ConstrainedLayoutEngine, axes: list[Axes], reshape: bool
 ) -> None:
-    def arrange() -> None:
-        ConstrainedLayoutEngine.execute(engine, figure)
-
-    def grow(inches: float) -> None:
-        if reshape:
-            figure.set_figheight(round(figure.get_figheight() + inches, 2))
-        arrange()
-
-    if hasattr(figure, _SIZES):
-        size = None
-    else:
-        size = tuple(figure.get_size_inches())
+    arrange = partial(ConstrainedLayoutEngine.execute, engine, figure)
+    is_fitted = hasattr(figure, _SIZES)
+    size = tuple(figure.get_size_inches())
+    if not is_fitted:  # these could leave the axes no room at all
         narrow_keys(figure)
         wrap_headings(figure)
         for ax in axes:
-            wrap_row_names(ax)
+            wrap_names(ax)
     aspects: list[Any] = [ax.get_aspect() for ax in axes]
     try:
         for ax in axes:  # the layout can measure the room around a map only if it fills its cell
             ax.set_aspect("auto")
         arrange()
-        if size:
-            if reshape and "auto" not in aspects:
-                _reshape(figure, axes, [a * ax.get_data_ratio() for ax, a in zip(axes, aspects)])
-                arrange()
-            charts = [ax for ax, aspect in zip(axes, aspects) if aspect == "auto"]
-            added = max(map(wrap_title, axes))
-            changed = [wrap_labels(ax) for ax in axes] + [part_ticks(ax) for ax in charts]
-            if added or any(changed):
-                grow(added * max(map(cells_down, axes)))
-            for _ in range(2):  # a key that moves changes the room of the others
-                tallest = max(ax.bbox.height for ax in axes)
-                if not any([place_key(ax) for ax in axes]):
-                    break
-                arrange()
-                lost = (tallest - max(ax.bbox.height for ax in axes)) / figure.dpi
-                if reshape and lost > 0.02:
-                    grow(lost * max(map(cells_down, axes)))
-                if any([wrap_labels(ax) for ax in axes]):
-                    arrange()
-            setattr(figure, _SIZES, (size, tuple(figure.get_size_inches())))
+        if is_fitted:
+            return
+        if reshape and "auto" not in aspects:
+            _reshape(figure, axes, [a * ax.get_data_ratio() for ax, a in zip(axes, aspects)])
+            arrange()
+        for _ in range(_MOST_ROUNDS):
+            if not _fit_words(figure, axes, arrange, grow=reshape):
+                break
+        setattr(figure, _SIZES, (size, tuple(figure.get_size_inches())))
     finally:
         for ax, aspect in zip(axes, aspects):
             ax.set_aspect(aspect)
 
 
+def _fit_words(figure: Figure, axes: list[Axes], arrange: Callable[[], Any], grow: bool) -> bool:
+    """Mend the words that do not fit the present layout. Returns whether there were any.
+
+    With `grow`, the figure gains the height that they would take from the axes.
+    """
+    rows = max(map(cells_down, axes))
+    tallest = max(ax.bbox.height for ax in axes)
+
+    def make_room(inches: float) -> None:
+        if grow:
+            figure.set_figheight(round(figure.get_figheight() + rows * inches, 2))
+        arrange()
+
+    if added := max(map(wrap_title, axes)):
+        make_room(added)
+    mended = [mend(ax) for ax in axes for mend in (wrap_labels, part_ticks, place_key)]
+    if any(mended):
+        arrange()
+        lost = (tallest - max(ax.bbox.height for ax in axes)) / figure.dpi
+        if grow and lost > 0.02:
+            make_room(lost)
+    return bool(added) or any(mended)
+
+
 def _place_key_by_hand(ax: Axes) -> None:
     """In a figure with no layout of ours, a key that goes under its axes takes room from them."""
     legend = ax.get_legend()
-    if legend and place_key(ax) and legend.get_window_extent().y1 <= ax.bbox.y0:
+    if legend and place_key(ax) and (box := legend.get_window_extent()).y1 <= ax.bbox.y0:
         left, bottom, width, height = ax.get_position().bounds
-        room = min(1.2 * legend.get_window_extent().height / ax.figure.bbox.height, height / 2)
+        room = min(max(box.height, -box.y0) / ax.figure.bbox.height + 0.01, height / 2)
         ax.set_position((left, bottom + room, width, height - room))
 
 

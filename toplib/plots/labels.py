@@ -3,6 +3,7 @@
 They are placed when the figure is drawn, since only then is its layout known.
 """
 
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,6 +25,9 @@ _GAPS = np.array([0.3, 0.5, 0.7, 0.95, 1.6, 2.5, 3.6, 5, 6.5])  # to the text, i
 _EDGE_GAPS = np.array([0.15, 1.6, 2.5])
 _NOWHERE = -1e9
 _LEADER = 1.0  # from this gap on, a thin line leads to the anchor
+_GAP_COST = 2
+_LEADER_COST = 3
+_LEAST_FAR_COST = _GAP_COST * _GAPS[_GAPS > _LEADER].min() + _LEADER_COST
 
 
 class _Label(NamedTuple):
@@ -145,7 +149,18 @@ def _place(ax: Axes, labels: list[_Label], renderer: Any) -> list[Array]:
     """
     obstacles = Obstacles.of(ax, renderer, ignore=[label.text for label in labels])
     homes = ax.transData.transform([label.anchors[0] for label in labels])
-    spots = [_spots(ax, label, obstacles, homes, renderer) for label in labels]
+    rate = partial(_spots, ax, obstacles=obstacles, homes=homes, renderer=renderer)
+    # Most labels find a spot nearby that no far one could beat, so those are rated only if need be.
+    spots = [rate(label, gaps=_GAPS[_GAPS <= _LEADER]) for label in labels]
+
+    def look_further(i: int, costs: Array) -> bool:
+        needed = costs.min() >= _LEAST_FAR_COST and spots[i].gaps.max() <= _LEADER
+        if needed:
+            spots[i] = rate(labels[i], gaps=_GAPS)
+        return bool(needed)
+
+    for i, each in enumerate(spots):
+        look_further(i, each.costs)
     chosen = [-1] * len(labels)  # the number of each label's spot
     taken = np.full((len(labels), 4), _NOWHERE)  # its box
     leaders = taken.copy()
@@ -155,6 +170,8 @@ def _place(ax: Axes, labels: list[_Label], renderer: Any) -> list[Array]:
         for i in hardest_first:
             taken[i] = leaders[i] = _NOWHERE  # a label is not in its own way
             costs = spots[i].costs + _crowding(spots[i], taken, leaders)
+            if look_further(i, costs):
+                costs = spots[i].costs + _crowding(spots[i], taken, leaders)
             chosen[i] = int(np.round(costs, 6).argmin())
             leaders[i] = spots[i].leaders[chosen[i]]
             taken[i] = spots[i].boxes[chosen[i]]
@@ -172,24 +189,30 @@ def _place(ax: Axes, labels: list[_Label], renderer: Any) -> list[Array]:
 
 def _crowding(spots: _Spots, boxes: Array, leaders: Array) -> Array:
     """What each spot costs for its nearness to other labels' boxes and to their leading lines."""
-    air = 0.15 * np.ptp(spots.boxes[0, 1::2])  # a share of the label's height
-    return (
-        60 * boxes_overlap(spots.boxes, boxes).sum(axis=1)
-        + 2.5 * boxes_overlap(grown(spots.boxes, 3 * air, air), boxes).any(axis=1)
-        + 15 * crossings(spots.boxes, leaders).any(axis=1)
-        + 15 * crossings(boxes, spots.leaders).any(axis=0)
-    )
+    air = 0.15 * (spots.boxes[0, 3] - spots.boxes[0, 1])  # a share of the label's height
+    costs = 60.0 * boxes_overlap(spots.boxes, boxes).sum(axis=1)
+    costs += 2.5 * boxes_overlap(grown(spots.boxes, 3 * air, air), boxes).any(axis=1)
+    if leaders.max() > _NOWHERE:
+        costs += 15 * crossings(spots.boxes, leaders).any(axis=1)
+    if spots.gaps.max() > _LEADER:
+        costs += 15 * crossings(boxes, spots.leaders).any(axis=0)
+    return costs
 
 
-def _spots(ax: Axes, label: _Label, obstacles: Obstacles, homes: Array, renderer: Any) -> _Spots:
-    """All the spots that a label could take. Each fault adds its weight to a spot's cost."""
+def _spots(
+    ax: Axes, label: _Label, gaps: Array, obstacles: Obstacles, homes: Array, renderer: Any
+) -> _Spots:
+    """The spots that a label could take. Each fault adds its weight to a spot's cost.
+
+    The label of a point gets those at some `gaps` from it, and that of an edge all of its own.
+    """
     em = renderer.points_to_pixels(label.text.get_fontsize())
     half = np.array(Text.get_window_extent(label.text, renderer).size) / 2 + 0.1 * em
     anchors = ax.transData.transform(label.anchors)
     on_edge = len(anchors) > 1
 
     # A spot for each anchor, gap and direction.
-    steps = _EDGE_GAPS if on_edge else _GAPS
+    steps = _EDGE_GAPS if on_edge else gaps
     anchor, step, turn = np.indices((len(anchors), len(steps), len(_TURNS))).reshape(3, -1)
     turns = -_TURNS[turn] if label.below else _TURNS[turn]
     way = np.c_[np.cos(turns), np.sin(turns)]
@@ -200,8 +223,8 @@ def _spots(ax: Axes, label: _Label, obstacles: Obstacles, homes: Array, renderer
     far = gaps > _LEADER
     leaders = np.c_[origins, np.clip(origins, *corners(boxes))]
     leaders[~far] = _NOWHERE
-    costs = obstacles.cost(boxes) + 2 * gaps + 0.03 * turn + 0.25 * anchor
-    costs[far] += 3
+    costs = obstacles.cost(boxes) + _GAP_COST * gaps + 0.03 * turn + 0.25 * anchor
+    costs[far] += _LEADER_COST
     beside = _Spots(boxes, costs, anchor, gaps, leaders)
 
     if not on_edge:  # a label that is nearer to another labelled point would seem to be its own

@@ -229,13 +229,18 @@ def render(
             figure = _wording.reworded(figure, replacements, decimal)
         dpi = figure.dpi if mpl.rcParams["savefig.dpi"] == "figure" else mpl.rcParams["savefig.dpi"]
         if quick:
-            dpi = round(0.75 * dpi)
+            dpi = _sharp(figure, round(0.75 * dpi))
         with laid_out(figure, dpi, reshape=not quick):
             if kind == "png":
-                options["dpi"] = max(dpi, int((LEAST_PIXELS + 1) / figure.get_figwidth()) + 1)
+                options["dpi"] = _sharp(figure, dpi)
                 options["pil_kwargs"] = {"compress_level": 1}
             figure.savefig(buffer, format=kind, **options)
     return shrink(buffer.getvalue()) if kind == "png" and not quick else buffer.getvalue()
+
+
+def _sharp(figure: Figure, dpi: float) -> float:
+    """A resolution, raised if a PNG would have too few pixels."""
+    return max(dpi, int((LEAST_PIXELS + 1) / figure.get_figwidth()) + 1)
 
 
 def _figure_texts(figure: Figure | Axes) -> list[str]:

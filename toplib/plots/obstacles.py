@@ -91,7 +91,8 @@ class Obstacles(NamedTuple):
 
     def covered(self, boxes: Array) -> Array:
         """How many markers each box touches."""
-        centres, radii = np.hsplit(self.discs, [2])
+        centres = self.discs[:, :2]
+        radii = self.discs[:, 2:]
         box, k = np.nonzero(boxes_overlap(boxes, np.c_[centres - radii, centres + radii]))
         nearest = np.clip(centres[k], *corners(boxes[box]))
         apart = np.hypot(*(nearest - centres[k]).T)
@@ -100,7 +101,7 @@ class Obstacles(NamedTuple):
 
 def corners(boxes: Array) -> list[Array]:
     """The (x0, y0) and the (x1, y1) of some boxes or segments."""
-    return np.hsplit(boxes, 2)
+    return [boxes[:, :2], boxes[:, 2:]]
 
 
 def grown(boxes: Array, dx: float, dy: float) -> Array:

@@ -8,7 +8,7 @@ export PATH := $(shell case "$(VENV)" in (/*) ;; (*) printf '%s/' "$$PWD" ;; esa
 # The extras are installed without bytecode, so the first import of a module must be able to keep it.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: lab test test-slow test-oldest lint figures results compare site test-site
+.PHONY: lab test test-files test-slow test-oldest lint figures results compare site test-site
 .PHONY: venv installed dev peers site-extra ipywidgets7 oldest
 
 lab: installed  ## open JupyterLab, while the files are fetched and the methods compiled
@@ -24,7 +24,10 @@ test: dev  ## the package's tests, and every notebook with its exercises
 	"$(BIN)/toplib" prepare --no-fetch
 	$(PYTEST) -m "not slow" --dist loadfile $(ARGS)
 
-test-slow: dev ipywidgets7  ## the rest: browsers, installing, and the released notebooks
+test-files: dev  ## what `make test` skipped for want of the benchmark files, once they are there
+	$(PYTEST) --with-files --dist loadfile $(ARGS)
+
+test-slow: dev ipywidgets7  ## the rest: browsers, TeX, installing, and the released notebooks
 	$(PYTEST) -m slow $(ARGS)
 
 test-oldest: oldest  ## the quick tests, with the oldest versions that pyproject.toml allows

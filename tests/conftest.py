@@ -32,9 +32,33 @@ SLOW = (
     "dask_cluster",
     "on_its_own_without_benchmark_files",
     "released/test_notebooks.py",
+    "released/test_papers.py",
+    "test_in_a_report.py",
 )
+# Quick tests that pass without the benchmark files, and check more with them.
+FULLER_WITH_FILES = (
+    "shows_what_it_stores",
+    "test_01_backtracking.py",
+    "test_01b_backtracking_times.py",
+    "test_05b_bounds_and_records.py",
+    "test_06e_cutting_planes.py",
+)
+SKIPPED = "toplib/skipped"  # in pytest's cache
 # Tests that take many seconds each go first, so that parallel workers end together.
 FIRST = (*SLOW, "test_all_four.py", "lessons/")
+
+
+def pytest_addoption(parser):
+    words = (
+        "only the tests that the last quick run skipped, or that check more with benchmark files"
+    )
+    parser.addoption("--with-files", action="store_true", help=words)
+
+
+def pytest_terminal_summary(terminalreporter, config):
+    if config.option.markexpr == "not slow" and hasattr(config, "cache"):
+        skipped = terminalreporter.stats.get("skipped", ())
+        config.cache.set(SKIPPED, [report.nodeid for report in skipped])
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -42,6 +66,9 @@ def pytest_collection_modifyitems(config, items):
     for item in items:
         if any(word in item.nodeid for word in SLOW):
             item.add_marker(pytest.mark.slow)
+    if config.getoption("--with-files"):
+        wanted = (*config.cache.get(SKIPPED, ()), *FULLER_WITH_FILES)
+        items[:] = [item for item in items if any(word in item.nodeid for word in wanted)]
     if hasattr(config, "workerinput"):
         items.sort(key=lambda item: not any(word in item.nodeid for word in FIRST))
 

@@ -35,6 +35,7 @@ def jupyterlab(home):
         path.write_text(json.dumps(settings))
     folders = {"JUPYTER_RUNTIME_DIR": "run", "JUPYTERLAB_SETTINGS_DIR": "settings"}
     folders |= {"JUPYTERLAB_WORKSPACES_DIR": "workspaces", "JUPYTER_CONFIG_DIR": "config"}
+    folders |= {"XDG_STATE_HOME": "state"}
     command = [sys.executable, "-m", "jupyterlab", "--no-browser", "--allow-root", "--ip=127.0.0.1"]
     command += ["--port=0", f"--IdentityProvider.token={token}", "--expose-app-in-browser"]
     command += ["--LabApp.news_url=None", "--LabApp.extension_manager=readonly"]
@@ -74,6 +75,25 @@ class Tab:
         own = (host, "blob:", "data:")
         page.on("pageerror", lambda error: self.faults.append(error.stack))
         page.on("request", lambda sent: sent.url.startswith(own) or self.faults.append(sent.url))
+
+    def reload(self):
+        """Load the page again, with the same kernel."""
+        self.page.reload()
+        self.page.wait_for_function(f"{NOTEBOOK}?.sessionContext?.session?.kernel")
+
+    def run_cell(self, place, added=""):
+        """Run the cell at a place, after adding some code to its end."""
+        self.page.evaluate(
+            f"""([place, added]) => {{
+                const book = {NOTEBOOK}.content;
+                const cell = book.widgets[place].model.sharedModel;
+                cell.setSource(cell.getSource() + added);
+                book.deselectAll();
+                book.activeCellIndex = place;
+            }}""",
+            [place, added],
+        )
+        self.command("notebook:run-cell")
 
     def command(self, name, **arguments):
         script = "async ([name, args]) => void await jupyterapp.commands.execute(name, args)"

@@ -30,6 +30,7 @@ def open_paper(name, only=None, folder=FOLDER, **settings):
         for kind in (UserWarning, RuntimeWarning, FutureWarning):
             warnings.simplefilter("error", kind)
         for number, cell in enumerate(with_settings(cells_of(name), settings, name)):
-            if cell["cell_type"] == "code":
+            is_example = "example" in cell["metadata"].get("tags", ())
+            if cell["cell_type"] == "code" and not (is_example and only):
                 exec(compile("".join(cell["source"]), f"<cell {number}>", "exec"), variables)
     return variables

@@ -222,7 +222,8 @@ def _labelled(
         items = enumerate(_listed(instances))
         pairs = [(getattr(item, "name", item) or f"instance {i}", item) for i, item in items]
     for label, item in pairs:
-        for name in _members(item) or [item]:
+        members: list[Any] = _members(item)
+        for name in members or [item]:
             own = str(label) if name is item else _member_label(label, item, name)
             try:
                 yield own, name if isinstance(name, Problem) else load(name)

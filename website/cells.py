@@ -54,6 +54,8 @@ def _outputs(cell: Any, folder: Path, stem: str) -> Iterator[str]:
         output = waiting.pop(0)
         data = output.get("data", {})
         about = output.get("metadata", {})
+        if "toplib_settings" in about:  # it serves a notebook that is opened in Jupyter
+            continue
         if "image/png" in data:
             ours = "toplib" in about or "toplib_panel" in about  # their words come next
             follows = ours and waiting and "text/markdown" in waiting[0].get("data", {})

@@ -1,9 +1,7 @@
-import shutil
-import subprocess
-
 import nbformat
 import pandas as pd
 import pytest
+import tex
 
 import toplib
 from toplib import course
@@ -44,22 +42,18 @@ def test_captions_are_written_beside_the_figures(exported):
     assert "](the_map.png)\n\n*With α ≥ 0.5" in markdown
     assert "*Some runs (after Table 3).*" in markdown
     latex = (exported / "saved" / "01_mine" / "captions.tex").read_text("utf-8")
-    assert r"\includegraphics{the_map}" in latex and r"\input{a_table.tex}" in latex
+    assert r"\includegraphics{the_map}" in latex and r"\label{01_mine:a_table}" in latex
     assert r"With \ensuremath{\alpha} \ensuremath{\geq} 0.5, 10\% of \$x\_1\$" in latex
 
 
-@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex on the PATH")
+@tex.needed
 def test_the_latex_compiles(exported):
     folder = exported / "saved" / "01_mine"
     greek = "".join(map(chr, [*range(0x391, 0x3A2), *range(0x3A3, 0x3AA), *range(0x3B1, 0x3CA)]))
     toplib.save_table(
         pd.DataFrame({"x": [greek, "«≈ ≠ ± √ ∞ ∈ ⌈⌉ 10⁻⁶ x₁ – — …»"]}), folder / "t.tex"
     )
-    head = r"\documentclass{article}\usepackage{graphicx,booktabs}\begin{document}"
-    (folder / "main.tex").write_text(head + r"\input{captions}\input{t}\end{document}")
-    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "main.tex"]
-    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace")
-    assert done.returncode == 0, done.stdout[-1500:]
+    assert tex.compiled(folder, r"\input{captions}\input{t}").faults() == []
 
 
 def test_accents_are_composed_for_latex():

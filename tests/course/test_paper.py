@@ -1,4 +1,4 @@
-"""The machinery of a paper's notebook, on a small one of our own."""
+"""A paper's notebook that brings its own widgets and functions, as those of 0.2.0 do."""
 
 import shlex
 import threading
@@ -65,7 +65,7 @@ def paper(root, monkeypatch):
 
 def test_results_are_stored_as_ordinary_outputs(root):
     outputs = nbformat.read(root / "notebooks" / "papers" / "mine.ipynb", 4).cells[1].outputs
-    _, table, verdict, chart, _ = (output.data for output in outputs)
+    _, table, verdict, chart, _, _ = (output.data for output in outputs)
     assert "| 1 | 1 |" in table["text/markdown"] and verdict["text/markdown"] == "As published."
     assert "image/png" in chart and (root / "figures" / "mine" / "chart.csv").exists()
 
@@ -79,12 +79,12 @@ def test_a_caption_states_its_own_settings_and_a_verdict_needs_the_papers(paper)
         "A parabola. Settings: size = 2.",
     )
     paper.set(label="plain", size=9)
-    assert paper["table"].verdict == "" and paper._controls["size"].value == 9
+    assert paper["table"].verdict == "" and paper._desk.controls["size"].widget.value == 9
 
 
 def test_a_control_sets_its_parameter_and_a_bad_value_takes_the_old_result_away(paper):
-    paper._controls["label"].value = "[1, 2]"
-    assert paper._variables["label"] == [1, 2]
+    paper._desk.controls["label"].widget.value = "[1, 2]"
+    assert paper._desk.variables["label"] == [1, 2]
     with pytest.raises(TypeError):
         paper.set(size="many")
     assert paper["table"].startswith("These settings give no result: TypeError")
@@ -110,7 +110,7 @@ def test_saving_overwrites_nothing_and_each_file_keeps_its_caption(paper, tmp_pa
     for flags in (["--format", "tex", "--set", "size=5"], ["--format", "md"]):
         assert main(["figures", "mine", "table", "--out", str(tmp_path / "b"), *flags]) == 0
     first, second = (tmp_path / "mine" / "captions.tex").read_text().split(r"\caption")[1:]
-    assert "size = 2" in first and "size = 3" in second and r"\input{table-2.tex}" in second
+    assert "size = 2" in first and "size = 3" in second and r"\label{mine:table-2}" in second
     assert "size = 5" in (tmp_path / "b" / "mine" / "captions.tex").read_text()
     assert "size = 2" in (tmp_path / "b" / "mine" / "captions.md").read_text()
 
@@ -155,10 +155,8 @@ def test_stop_keeps_what_is_done_and_the_latest_change_wins():
     paper.show(count, table=lambda last: Exhibit(pd.DataFrame([last]), "The last."))
     for control.value in (2, 3):
         assert started.acquire(timeout=60)
-    paper._sections["table"].toolbar.stop_button.click()
-    with paper._worker._changed:
-        assert paper._worker._changed.wait_for(lambda: not paper._worker._at_work, 60)
-    assert paper["table"].content[0][0] == -3
+    paper._desk.results["table"].panel.status.stop_button.click()
+    assert paper["table"].content[0][0] == -3 and "Unfinished" in paper["table"].caption
 
 
 def test_instances_come_by_name_or_from_a_file(monkeypatch):

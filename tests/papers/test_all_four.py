@@ -12,7 +12,7 @@ from matplotlib.artist import Artist
 from paper_runs import FOLDER, cells_of, open_paper
 from support import INPUTS, ROOT
 
-from toplib import plots
+from toplib import datasets, plots
 from toplib.course.captions import entries
 from toplib.course.paper import Exhibit
 
@@ -34,16 +34,16 @@ def stored_entries(name):
 def test_a_notebook_shows_what_it_stores_and_its_figures_have_no_faults(name):
     variables = open_paper(name)
     paper, found = variables["paper"], {}
-    assert paper._standard == {key: variables[key] for key in paper._standard}
-    assert list(paper._sections) == list(stored_entries(name))
+    assert paper._desk.standard == {key: variables[key] for key in paper._desk.standard}
+    assert list(paper._desk.results) == list(stored_entries(name))
     for each, entry in stored_entries(name).items():
         exhibit = paper[each]
         if isinstance(exhibit.content, Artist):
             with plots.style("screen"):
                 found[each] = faults(exhibit.content.figure)
-        is_stored_picture = isinstance(exhibit.content, bytes)  # for want of a benchmark file
-        assert "table" in entry or is_stored_picture or exhibit.numbers is not None, each
-        assert entry.get("timings") or exhibit.caption == entry["caption"]
+        assert "table" in entry or exhibit.numbers is not None, each
+        if datasets.available("pr76"):  # without the files, more of its runs are stored ones
+            assert entry.get("timings") or exhibit.caption == entry["caption"]
     assert {each: words for each, words in found.items() if words} == {}
 
 
@@ -59,6 +59,10 @@ def test_the_shape_of_a_papers_notebook(name):
     code = [cell for cell in cells if cell["cell_type"] == "code"]
     assert code[0]["metadata"]["tags"] == ["parameters"]
     assert PARAMETERS[name] <= set(re.findall(r"^(\w+) =", "".join(code[0]["source"]), re.M))
+    assert not any(cell["metadata"].get("jupyter", {}).get("source_hidden") for cell in code)
+    examples = [cell for cell in code if "example" in cell["metadata"].get("tags", ())]
+    assert any("toplib.solve(" in "".join(cell["source"]) for cell in examples)
+    assert re.search(r"\]\(#", "".join(cells[0]["source"])), "no link to the main result"
     assert sum(len("".join(c["source"]).split()) for c in cells if c not in code) <= 1550
     outputs = [out for cell in code for out in cell["outputs"]]
     assert [out for out in outputs if out.get("name") == "stderr" or "ename" in out] == []
@@ -83,13 +87,13 @@ def test_the_manual_lists_every_result():
 def test_papermill_sets_the_parameters_of_a_notebook_from_any_folder(tmp_path):
     command = [sys.executable, "-m", "papermill", FOLDER / "grasp.ipynb", "mine.ipynb"]
     command += ["-p", "alpha", "0.5", "-p", "runs", "2", "-p", "differences", "misfits"]
-    command += ["-y", f"instances: [p5.2.b, '{INPUTS / 'chao_clean.txt'}']"]
+    command += ["-p", "instances", str(["p5.2.b", str(INPUTS / "chao_clean.txt")])]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     outputs = [
         o for c in nbformat.read(tmp_path / "mine.ipynb", 4).cells for o in c.get("outputs", ())
     ]
     texts = [out.get("data", {}).get("text/markdown", "") for out in outputs]
-    (table,) = [text for text in texts if "| all: ours |" in text]
-    assert "alpha = 0.5" in table and "| p5.2 | 1 |  | 1 |" in table and "| 100 | 100 |" in table
+    (table,) = [text for text in texts if "alpha = 0.5" in text and "| set |" in text]
+    assert "| p5.2 | 1 |" in table and "| chao\\_clean.txt | 1 |" in table
     assert not any("The text does better than" in text for text in texts)

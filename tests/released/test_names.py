@@ -1,7 +1,7 @@
 """What the released commits offered still works: module paths, names, arguments and pickles.
 
 Each commit's names.txt lists its modules. For d4d46d5 they have all their functions and classes,
-and for 493a5be those that it exported, or named in its README, docs or notebooks.
+and for the later ones those that they exported, or named in their README, docs or notebooks.
 """
 
 import inspect

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 from cells import run_cells
+from lesson_runs import PATHS, code_of_answers, sources
 from support import ROOT
 
 BOOKS = {
@@ -17,7 +18,13 @@ BOOKS = {
 EITHER_WAY = ('== "Sevilla"', 'in ("Sevilla", "Córdoba")')
 
 
-@pytest.mark.parametrize("name", BOOKS)
+def is_todays(name, cells):
+    """Whether a lesson is still the one released, and so is run by its own tests."""
+    path = PATHS.get(name.partition("-")[2])
+    return path is not None and cells == sources(path, "code") + code_of_answers(path)
+
+
+@pytest.mark.parametrize("name", [name for name in BOOKS if not is_todays(name, BOOKS[name])])
 def test_a_released_notebook_still_runs(name):
     variables = {}
     cells = [cell.replace(*EITHER_WAY) for cell in BOOKS[name]]

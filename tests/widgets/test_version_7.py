@@ -10,7 +10,7 @@ from support import ROOT
 
 FOLDER = Path(sys.prefix) / "ipywidgets7"
 FILES = [f"tests/widgets/test_{name}.py" for name in ("widgets", "live_map", "game", "panel")]
-FILES.append("tests/widgets/test_chooser.py")
+FILES += ["tests/widgets/test_chooser.py", "tests/course/test_live_result.py"]
 
 
 def test_the_widgets_work_on_colabs_ipywidgets():
@@ -18,6 +18,7 @@ def test_the_widgets_work_on_colabs_ipywidgets():
         pytest.skip("needs ipywidgets 7.7.1, which `make test` installs")
     chosen = "gap_pin or impossible or hints or workbench or (players and grasp) or stay_text"
     chosen += " or undo or match_the_optimum or closing or upload or night or menus"
+    chosen += " or every_panel or ticks or chosen_file"
     arguments = [*FILES, "-k", chosen, "-p", "no:cacheprovider"]
     code = f"""
 import sys; sys.path.insert(0, {str(FOLDER)!r})

@@ -1,5 +1,6 @@
 """The one set of settings of a paper's notebook, and all that must follow it."""
 
+import gc
 import threading
 from collections.abc import Mapping
 from contextlib import suppress
@@ -152,6 +153,8 @@ class Desk:
         with self._lock:
             if self._showing:
                 return
+            if self._shell is not None and not gc.get_freeze_count():
+                gc.freeze()  # or one redraw in four waits for a sweep of all that was imported
             values = {key: value}
             before = self._files(self.settings, [key])
             after = self._files(values, [key])

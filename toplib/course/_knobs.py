@@ -55,11 +55,18 @@ class Control:
 class Menu(ipw.Dropdown):
     """A menu of any values, lists included. It also shows a value that is not on offer."""
 
+    options: Any
+
     def __init__(self, turn: Turn, width: str = "auto") -> None:
         super().__init__(layout={"width": width, "max_width": "300px", "min_width": "110px"})
         self._items: list[tuple[str, Any]] = []
         self._offering = False
-        self.observe(lambda _: self._offering or turn(self._items[self.index][1]), "index")
+        self._turn = turn
+        self.observe(self._chosen, "index")
+
+    def _chosen(self, change: Any) -> None:
+        if not self._offering and change.new is not None:
+            self._turn(self._items[change.new][1])
 
     def offer(self, items: Sequence[tuple[str, Any]], value: Any) -> None:
         """Offer some words and values, and show one value."""

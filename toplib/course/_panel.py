@@ -21,6 +21,7 @@ from toplib.formats.reports import format_table
 from toplib.plots.look import shown_width
 
 STAND_IN = "Live controls: run this notebook to use them."
+PACE_SECONDS = 1.0  # of work, from which the time left is first foreseen
 
 
 class Status(ipw.Box):
@@ -33,7 +34,8 @@ class Status(ipw.Box):
         self.words = ipw.Label()
         super().__init__([self.bar, self.stop_button, self.continue_button, self.words])
         self.add_class("toplib-row")
-        self._began = self._moved = 0.0
+        self._moved = 0.0  # when the bar last moved
+        self._first: tuple[float, float] | None = None  # the time and share of the first report
         self.rest("")
 
     def await_turn(self) -> None:
@@ -41,17 +43,23 @@ class Status(ipw.Box):
         self._signal(busy=True, words="Waiting for its turn.")
 
     def begin(self) -> None:
-        """Start the clock from which the time left is foreseen."""
-        self._began = self._moved = time.monotonic()
+        """Show that the work has begun."""
+        self._moved = time.monotonic()
+        self._first = None
         self._signal(busy=True, words="Working.")
 
     def advance(self, done: float) -> None:
         """Move the bar, but seldom: each move is a message that the page must handle."""
         now = time.monotonic()
-        if now - self._moved >= 0.3 and done > 0:
-            self._moved = now
-            self.bar.value = done
-            self.words.value = f"About {_duration((now - self._began) * (1 - done) / done)} left."
+        self._first = self._first or (now, done)  # what came before it was set-up
+        began, done_then = self._first
+        if now - self._moved < 0.3:
+            return
+        self._moved = now
+        self.bar.value = done
+        if now - began >= PACE_SECONDS and done > done_then:
+            left = (now - began) * (1 - done) / (done - done_then)
+            self.words.value = f"About {_duration(left)} left."
 
     def rest(self, shortfall: str) -> None:
         """Show that the work is over. With a `shortfall` it was stopped, and can go on."""

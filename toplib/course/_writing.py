@@ -19,9 +19,8 @@ from toplib.course._look import Look
 from toplib.course._recipe import Recipe
 from toplib.course._records import Record, for_a_report, store
 from toplib.formats._latex import FitWarning, figure_float, table_floats
-from toplib.formats._words import _split, load_words, reword, words_file
+from toplib.formats._words import add_texts, reword
 from toplib.formats.reports import _table_bytes, _table_texts
-from toplib.formats.text import decode, unprotect, write_atomically
 from toplib.plots.look import _figure_texts, _text_widths, render
 
 if TYPE_CHECKING:
@@ -205,14 +204,5 @@ def _list_texts(exhibit: Exhibit, order: Order) -> None:
     else:
         texts = ["Figure", *_figure_texts(content)]
     texts += exhibit.sentences or [exhibit.caption]
-    file = order.folder / WORDS
     with suppress(OSError, ValueError):  # it is open in Excel, or half edited; the export is whole
-        listed = _listed_texts(file) if file.exists() else []
-        if not set(texts) <= set(listed):
-            known = dict(order.look.words) | load_words(file if file.exists() else None)
-            write_atomically(file, words_file([*listed, *texts], known))
-
-
-def _listed_texts(file: Path) -> list[str]:
-    rows = _split(decode(file.read_bytes(), file.name), file.name)
-    return [unprotect(row.text(0)) for row in rows[1:]]
+        add_texts(order.folder / WORDS, texts, order.look.words)

@@ -58,7 +58,7 @@ def regenerate(
         raise ValueError("figures/ holds the default settings only; choose another folder")
     for stem in wanted:
         with_settings(course.books[stem]["cells"], settings, stem)
-    export = {
+    export: dict[str, Any] = {
         "folder": str(folder),
         "formats": formats or ["png", "csv"],
         "look": look._asdict(),
@@ -102,7 +102,7 @@ def _make_again(
     if course is None:
         raise ValueError(f"{file.name} needs the notebook {recipe.notebook}, and no course has it")
     folder = (out / recipe.notebook).resolve() if out else file.parents[1]
-    export = {
+    export: dict[str, Any] = {
         "into": str(folder),
         "formats": formats or recipe.formats,
         "look": look._asdict(),
@@ -110,7 +110,7 @@ def _make_again(
         "only": recipe.name,
     }
     course.run(recipe.notebook, export, keep=False)
-    written = folder / f"{recipe.stem}.{export['formats'][0]}"  # type: ignore[index]
+    written = folder / f"{recipe.stem}.{export['formats'][0]}"
     if not written.exists():
         raise ValueError(f"{course.paths[recipe.notebook]} did not write {written.name}")
     report(f"Wrote {written}")
@@ -126,7 +126,7 @@ class _Course:
         self.shown = {}
         for stem, book in self.books.items():
             shown = _shown(book)
-            for name, entry in _in_the_gallery(root / "figures" / stem, book).items():
+            for name, entry in _in_the_gallery(root, stem, book).items():
                 shown.setdefault(name, entry)
             self.shown[stem] = shown
         # In a copy of an earlier course, a notebook still shows its own.
@@ -219,11 +219,14 @@ def _shown(book: Any) -> dict[str, dict[str, Any]]:
     return found
 
 
-def _in_the_gallery(folder: Path, book: Any) -> dict[str, dict[str, Any]]:
+def _in_the_gallery(root: Path, stem: str, book: Any) -> dict[str, dict[str, Any]]:
     """What a notebook wrote when it last ran, if the outputs of some of its cells were cleared."""
     code = [cell for cell in book["cells"] if cell["cell_type"] == "code"]
     if all(cell["execution_count"] for cell in code):
         return {}
+    folder = root / "figures" / stem
+    if not folder.is_dir():
+        folder = packaged_root() / "figures" / stem
     tables = {file.stem: {"table": file.stem} for file in sorted(folder.glob("*.csv"))}
     return tables | {file.stem: {"figure": file.stem} for file in sorted(folder.glob("*.png"))}
 

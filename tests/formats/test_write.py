@@ -113,4 +113,5 @@ def test_names_stay_text_in_tables(tmp_path):
     assert ",-1.5\r\n" in format_table(frame, "csv")
     assert r"| \<b\>a\|b\</b\> |  |" in format_table(frame, "md")
     latex = format_table(frame, "tex")
-    assert r"\$x\_1\$ \& \$ & 2 \\" in latex and r"\toprule" in latex and "1000000" in latex
+    assert r"x\_1\ensuremath{\$} \& \ensuremath{\$} & 2.0 \\" in latex
+    assert r"\toprule" in latex and "1000000" in latex

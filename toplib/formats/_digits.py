@@ -30,7 +30,7 @@ class Digits(NamedTuple):
 
 
 def fitting_digits(numbers: Sequence[Any], degrees: bool = False) -> Digits:
-    """The fewest decimals that show a column well. `degrees` of the globe are shown to a metre."""
+    """The fewest decimals that show a column well. `degrees` of the globe keep up to six."""
     values = [float(n) for n in numbers if not isinstance(n, Integral) and math.isfinite(n)]
     values = _without_noise(values)
     sizes = sorted(abs(value) for value in values if value)
@@ -38,23 +38,22 @@ def fitting_digits(numbers: Sequence[Any], degrees: bool = False) -> Digits:
         return Digits(0)
     if sizes[-1] >= _HUGE:
         return _with_exponent(sizes)
-    exact = _exact_places(sizes, _MOST_PLACES + 1)
+    exact = _exact_places(sizes, _MOST_PLACES)
     if degrees:
-        return Digits(min(exact, _MOST_PLACES))
+        return Digits(exact)
     if exact <= _ROUNDED:
         return Digits(exact)
     small = sizes[(len(sizes) - 1) // 4]
-    # Among differences of both signs, the odd one near zero may as well read as zero.
-    least = small if min(values) < 0 < max(values) else sizes[0]
-    places = max(
-        _usual_places(sizes[-1]),
-        _places_for(small, digits=2),
-        _places_for(least, digits=1),
-        _places_to_tell_apart(values),
-    )
-    places = min(places, exact)
-    too_long = places > 2 and _exponent(sizes[-1]) + 1 + places > _MOST_DIGITS
-    if too_long or _places_for(least, digits=1) > _MOST_PLACES:
+    wishes = [_usual_places(small), _places_for(sizes[-1], 3), _places_to_tell_apart(values)]
+    if min(values) < 0 < max(values) and sizes[-1] > 10**-_ROUNDED:
+        # Among differences of both signs, those near zero may as well read as zero.
+        wishes.append(min(_places_for(sizes[len(sizes) // 2], 1), _ROUNDED))
+    elif _places_for(sizes[0], 1) > _MOST_PLACES:
+        return _with_exponent(sizes)
+    else:
+        wishes += [_places_for(small, 2), _places_for(sizes[0], 1)]
+    places = min(max(wishes), exact)
+    if places > 2 and _exponent(sizes[-1]) + 1 + places > _MOST_DIGITS:
         return _with_exponent(sizes)
     return Digits(places)
 
@@ -63,8 +62,9 @@ def _without_noise(values: list[float]) -> list[float]:
     """With 0 for what a subtraction left over. Probabilities may really be that small."""
     if all(0 < value <= 1 for value in values):
         return values
-    floor = _NOISE * min(max(map(abs, values)), 1000)
-    return [value if abs(value) > floor else 0.0 for value in values]
+    share = 10**-_MOST_PLACES if min(values) <= 0 else _NOISE
+    floor = share * min(max(map(abs, values)), 1)
+    return [value if abs(value) >= floor else 0.0 for value in values]
 
 
 def _exact_places(sizes: Sequence[float], most: int) -> int:
@@ -75,12 +75,10 @@ def _exact_places(sizes: Sequence[float], most: int) -> int:
     return most
 
 
-def _usual_places(largest: float) -> int:
-    if largest >= 100_000:
-        return 0
-    if largest >= 1000:
-        return 1
-    return max(2, _places_for(largest, digits=3))
+def _usual_places(size: float) -> int:
+    if size < 100:
+        return 2
+    return 1 if size < 100_000 else 0
 
 
 def _places_to_tell_apart(values: Sequence[float]) -> int:
@@ -88,7 +86,7 @@ def _places_to_tell_apart(values: Sequence[float]) -> int:
     spread = max(values) - min(values)
     if spread < 10**-_MOST_PLACES:
         return 0
-    return min(_places_for(spread, digits=2), _MOST_PLACES)
+    return _places_for(spread, 2)
 
 
 def _with_exponent(sizes: Sequence[float]) -> Digits:

@@ -14,15 +14,16 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from toplib.core import validate
 from toplib.formats._layout import INCH, Part, Type, lay_out, unwrapped, wrap
-from toplib.formats._table import Decimals, Span, Table, header_rows, is_number, table_of
+from toplib.formats._table import Decimals, Span, Table, header_rows, table_of
 from toplib.formats._words import Words, load_words, reword
 from toplib.formats.escaping import _MACROS, _macros_for, _plain, _unsettable, to_latex
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_MAKE_ROOM = r"""% Sets the floats that wait, when LaTeX can hold no more of them.
-\providecommand{\roomforfloats}{\expandafter\ifx\csname @freelist\endcsname\empty\clearpage\fi}%
+_MAKE_ROOM = r"""% Lets any number of floats follow each other with no text between them.
+\providecommand{\roomforfloats}{\deadcycles=0
+  \expandafter\ifx\csname @freelist\endcsname\empty\clearpage\fi}%
 """
 PREAMBLE = (
     r"""% Copy these definitions and the blocks that you need, or \input this file.
@@ -46,6 +47,7 @@ _PAGE = 530  # `article`'s text is 541 to 598 high, by its paper and type
 _RULES = 14  # the three rules of a table, with their space
 _GROUP_RULE = 5
 _BETWEEN_PARTS = 12
+_BETWEEN_ROWS = 3  # if some take several lines
 _LONGEST_CAPTION = 330
 _FEWEST_ROWS = 3  # on a table's last page
 
@@ -133,7 +135,7 @@ def bare_tabular(table: Table, width: float | None) -> str:
     """A tabular in the document's own type, with every text on one line."""
     _warn_of_lost_letters(table.texts())
     part = unwrapped(table, Type(10, 12))
-    header = _header(part)
+    header = _header(part, margin="")
     rows = list(_rows(part))
     height = header.height + sum(row.height for row in rows)
     faults = []
@@ -208,7 +210,7 @@ def _pages(parts: list[Part], first: float, later: float) -> list[list[_Block]]:
     pages: list[list[_Block]] = [[]]
     free = first
     for part in parts:
-        header = _header(part)
+        header = _header(part, margin="@{}")
         rows = list(_rows(part, tallest=min(first, later) - header.height))
         while True:
             count = _count_fitting(rows, free - header.height)
@@ -244,16 +246,15 @@ def _tabular(part: Part, header: _Block, rows: list[_Block], margin: str) -> _Bl
     return _Block(lines, header.height + sum(row.height for row in rows))
 
 
-def _header(part: Part) -> _Block:
+def _header(part: Part, margin: str) -> _Block:
     """All above the first row. Its height includes the rule under the last."""
     *groups, heads = header_rows(part.columns)
     lines = [r"\toprule"]
     height: float = _RULES
     for row in groups:
         texts = [wrap(span.text, part.room(span.first, span.size)) for span in row]
-        cells = [_group(span, text) for span, text in zip(row, texts)]
-        rules = [_group_rule(span) for span in row if span.text]
-        lines += [_line(cells), " ".join(rules)]
+        spanning, rules = zip(*(_group(span, text, part, margin) for span, text in zip(row, texts)))
+        lines += [_line(spanning), "".join(rules)]
         height += max(map(len, texts)) * part.type.line + _GROUP_RULE
     texts = [wrap(span.text, room) for span, room in zip(heads, part.widths)]
     cells = [
@@ -264,34 +265,41 @@ def _header(part: Part) -> _Block:
     return _Block(lines, height + max(map(len, texts)) * part.type.line)
 
 
-def _group(span: Span, lines: list[str]) -> str:
+def _group(span: Span, lines: list[str], part: Part, margin: str) -> tuple[str, str]:
+    """The cell of a group's head, and the rule under it. Both reach the edge of the table."""
     if not span.text:
-        return ""
-    return f"\\multicolumn{{{span.size}}}{{c}}{{{_stacked(lines, 'b', 'c')}}}"
-
-
-def _group_rule(span: Span) -> str:
-    return f"\\cmidrule(lr){{{span.first + 1}-{span.first + span.size}}}"
+        return "", ""
+    last = span.first + span.size
+    left = margin if span.first == 0 else ""
+    right = margin if last == len(part.columns) else ""
+    trim = ("" if left else "l") + ("" if right else "r")
+    cell = f"\\multicolumn{{{span.size}}}{{{left}c{right}}}{{{_stacked(lines, 'b', 'c')}}}"
+    return cell, f"\\cmidrule({trim}){{{span.first + 1}-{last}}}"
 
 
 def _rows(part: Part, tallest: float = _PAGE) -> Iterator[_Block]:
     """The rows. One that is taller than a page comes line by line, so that it can be continued."""
     columns = [
-        [wrap(_signed(cell, value), room) for cell, value in zip(column.cells, column.values)]
+        [wrap(_signed(cell) if column.right else cell, room) for cell in column.cells]
         for column, room in zip(part.columns, part.widths)
     ]
     sides = ["r" if column.right else "l" for column in part.columns]
-    for texts in zip(*columns):
+    wrapped = any(len(text) > 1 for column in columns for text in column)
+    for number, texts in enumerate(zip(*columns)):
         count = max(map(len, texts))
-        step = count if count * part.type.line <= tallest else 1
+        step = count if count * part.type.line + _BETWEEN_ROWS <= tallest else 1
         for start in range(0, count, step):
             cells = [_stacked(t[start : start + step], "t", side) for t, side in zip(texts, sides)]
-            yield _Block([_line(cells)], step * part.type.line)
+            row = _Block([_line(cells)], step * part.type.line)
+            if wrapped and number and not start:
+                space = f"\\addlinespace[{_BETWEEN_ROWS}pt]"
+                row = _Block([space, *row.lines], row.height + _BETWEEN_ROWS)
+            yield row
 
 
-def _signed(cell: str, value: object) -> str:
+def _signed(cell: str) -> str:
     """A number with a minus sign, and not a hyphen."""
-    return re.sub("^-", "−", cell) if is_number(value) else cell
+    return re.sub(r"^-(?=[\d∞])", "−", cell)
 
 
 def _stacked(lines: list[str], anchor: str, side: str) -> str:
@@ -302,15 +310,21 @@ def _stacked(lines: list[str], anchor: str, side: str) -> str:
     return f"\\begin{{tabular}}[{anchor}]{{@{{}}{side}@{{}}}}{text}\\end{{tabular}}"
 
 
-def _line(cells: list[str]) -> str:
+def _line(cells: Sequence[str]) -> str:
     return " & ".join(cells) + r" \\"
 
 
 def _caption(caption: str, label: str) -> list[str]:
+    caption = re.sub(r"\S{26,}", _breakable, caption)
     lines = [f"\\caption{{{to_latex(caption)}}}"]
     if label:
         lines.append("\\label{" + re.sub(r"[^A-Za-z0-9_:./-]", "-", label) + "}")
     return lines
+
+
+def _breakable(word: re.Match[str]) -> str:
+    """A long word, such as a file's path, with places at which a line may break."""
+    return "\u200b".join(re.findall(r".{1,12}?[-_/\\,:]|.{1,12}", word[0]))
 
 
 def _caption_height(caption: str, width: float) -> float:

@@ -7,6 +7,7 @@ table takes the next width on offer, and it is split into parts that repeat its 
 import math
 import re
 import unicodedata
+from bisect import bisect_right
 from collections.abc import Sequence
 from functools import lru_cache
 from itertools import groupby
@@ -54,6 +55,7 @@ class Type(NamedTuple):
 
 
 _TYPES = (Type(9, 12), Type(9, 8), Type(8, 8), Type(8, 6), Type(7, 6))
+_SPLIT_TYPES = (Type(8, 8), Type(8, 6))  # the smallest type is only worth it to avoid a split
 
 
 class Part(NamedTuple):
@@ -77,8 +79,7 @@ class Part(NamedTuple):
 @lru_cache(maxsize=1 << 14)
 def ems(text: str) -> float:
     """The width of a text, or a little more."""
-    if text[1:2].isdigit() or text[1:2] == "∞":
-        text = re.sub("^-", "−", text)
+    text = re.sub(r"^-(?=[\d∞])", "−", text)
     return sum(_char_width(char) for char in unicodedata.normalize("NFD", text))
 
 
@@ -96,17 +97,20 @@ def wrap(text: str, room: float) -> list[str]:
     if ems(text) <= room:
         return [text]
     lines = [""]
+    used = 0.0
     for word in _words(text):
         pieces = [word] if ems(word.rstrip()) <= room else re.findall(r". ?", word)
         for piece in pieces:
-            if lines[-1] and ems((lines[-1] + piece).rstrip()) > room:
+            if lines[-1] and used + ems(piece.rstrip()) > room:
                 lines.append("")
+                used = 0
             lines[-1] += piece
+            used += ems(piece)
     return [line.rstrip() for line in lines]
 
 
 def _words(text: str) -> list[str]:
-    """The pieces between which a line may break. A unit in brackets, as in "(%)", is one."""
+    """The pieces between which a line may break: after a space, or a sign that joins words."""
     return re.split(r"(?<= )|(?<=\w\w[-_/])(?=[^\W\d]{2})", text)
 
 
@@ -117,7 +121,7 @@ def lay_out(table: Table, widths: Sequence[float]) -> list[Part]:
         for type_ in _TYPES:
             if part := _fitted(needs, type_, width):
                 return [part]
-    splits = [_split(needs, table.keys, type_, max(widths)) for type_ in (_TYPES[2], _TYPES[-1])]
+    splits = [_split(needs, table.keys, type_, max(widths)) for type_ in _SPLIT_TYPES]
     return min(splits, key=len)
 
 
@@ -195,12 +199,15 @@ def _fitted(needs: Sequence[_Needs], type_: Type, width: float) -> Part | None:
     """These columns within a width, wrapped no more than they must be, or None."""
     if _capped(needs, type_, 0, 0).width > width:
         return None
-    caps = [quarter / 4 for quarter in range(int(4 * width / type_.em), -1, -1)]
-    if _capped(needs, type_, 0, math.inf).width <= width:
-        parts = (_capped(needs, type_, cap, math.inf) for cap in caps)
-    else:
-        parts = (_capped(needs, type_, 0, cap) for cap in caps)
-    return next(part for part in parts if part.width <= width)
+    cells_stay_whole = _capped(needs, type_, 0, math.inf).width <= width
+
+    def within(quarters: int) -> Part:
+        cap = quarters / 4
+        heads, cells = (cap, math.inf) if cells_stay_whole else (0, cap)
+        return _capped(needs, type_, heads, cells)
+
+    quarters = range(1 + int(4 * width / type_.em))
+    return within(bisect_right(quarters, width, key=lambda each: within(each).width) - 1)
 
 
 def _forced(needs: Sequence[_Needs], type_: Type, width: float) -> Part:

@@ -1,11 +1,12 @@
 """A DataFrame as every kind of report shows it: heads in groups, and cells in their words."""
 
+import math
 import re
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby
-from numbers import Integral, Real
+from numbers import Real
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from toplib.core import validate
@@ -22,7 +23,9 @@ _MOST_DECIMALS = 20
 _MOST_KEYS = 3
 _DEGREES = re.compile(r"(?i)lat|lon|lng|latitude|longitude")
 _BARE_NUMBER = re.compile(r"[-+−]?\d+(\.\d+)?(e[-+]?\d+)?")
-_MARKED_NUMBER = re.compile(rf"([~≈<>≤≥±*†%()\[\] ]|(?<![\d.])(?>{_BARE_NUMBER.pattern}))+")
+_MARKED_NUMBER = re.compile(
+    rf"(?!.*\d \d)([~≈<>≤≥±*†%()\[\] ]|(?<![\d.])(?>{_BARE_NUMBER.pattern}))+"
+)
 _NO_VALUE = ("", "-", "–", "—")
 
 
@@ -192,12 +195,16 @@ def _check_count(name: str, count: Any) -> None:
 
 
 def _places(decimals: Decimals, label: Hashable, values: list[Any]) -> int | None:
-    """The decimals asked for. One count for the whole table leaves columns of integers whole."""
+    """The decimals asked for. One count for the whole table leaves whole numbers whole."""
     if isinstance(decimals, Mapping):
         return next((int(decimals[name]) for name in _names(label) if name in decimals), None)
-    if decimals is None or all(isinstance(value, Integral | str) for value in values):
+    if decimals is None or all(value % 1 == 0 for value in values if _is_finite(value)):
         return None
     return int(decimals)
+
+
+def _is_finite(value: Any) -> bool:
+    return is_number(value) and abs(value) != math.inf
 
 
 def _spell_numbers(texts: list[str]) -> bool:

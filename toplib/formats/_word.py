@@ -31,6 +31,7 @@ _A4 = 595, 842
 _TEXT_WIDTH = 6.5  # inches, unless the user gives another
 _MARGIN = 72  # above and below the text
 _LEAST_MARGIN = 36  # beside it
+_OUTER_GAPS = 12  # Word counts half a gap at each side as part of a table
 _CAPTION_SIZE = 10
 _FONT = "Times New Roman"
 _KEPT_WHOLE = 25  # rows; a shorter table is not broken between pages
@@ -43,7 +44,7 @@ def table_document(
     """The .docx file of a table. A wide one comes in parts, each under a caption of its own."""
     room = INCH * (width or _TEXT_WIDTH)
     document = _blank(room)
-    for number, part in enumerate(lay_out(table, [room])):
+    for number, part in enumerate(lay_out(table, [room - _OUTER_GAPS])):
         if caption:
             more = f" ({_plain(reword('continued', words))})"
             text = more if number else f". {caption}"
@@ -65,7 +66,7 @@ def figure_document(
         image = Image.from_blob(png)
     except (UnrecognizedImageError, UnexpectedEndOfFileError):
         raise ValueError("a picture for Word must be a whole PNG file") from None
-    caption_height = 1.3 * _CAPTION_SIZE * len(wrap(caption, room / _CAPTION_SIZE)) + 40
+    caption_height = 1.3 * _CAPTION_SIZE * len(wrap(caption, room / _CAPTION_SIZE)) + 50
     tallest = max(_A4[1] - 2 * _MARGIN - caption_height, _A4[1] / 3)
     scale = min(1, room / image.width.pt, tallest / image.height.pt)
     document = _blank(room)
@@ -76,6 +77,7 @@ def figure_document(
     picture._inline.docPr.set("descr", caption)  # for those who have the page read aloud
     if caption:
         _add_caption(document, reword("Figure", words), f". {caption}")
+    document.add_paragraph()
     return _saved(document)
 
 
@@ -139,6 +141,8 @@ def _add_caption(document: Any, label: str, text: str, repeated: bool = False) -
     """A caption whose number is a field, which Word counts and lists as it does its own."""
     label = _plain(label)
     paragraph = document.add_paragraph(f"{label} ", style="Caption")
+    if len(wrap(label + text, _text_width(document) / _CAPTION_SIZE)) == 1:
+        paragraph.alignment = WD_ALIGN_PARAGRAPH.CENTER
     counter = re.sub(r"\W", "_", label)
     instruction = f"SEQ {counter} \\c" if repeated else f"SEQ {counter} \\* ARABIC"
     field = f'<w:fldSimple {_W} w:instr=" {instruction} "><w:r><w:t>1</w:t></w:r></w:fldSimple>'
@@ -163,7 +167,6 @@ def _renumber(document: Any) -> None:
 def _table_xml(part: Part) -> str:
     """Written as XML, since python-docx has no rules or repeated headers, and is slow on rows."""
     widths = [round(20 * (width * part.type.em + part.type.gap)) for width in part.widths]
-    # The gap is within the cells, so the outer halves may reach into the page's margins.
     padding = round(20 * part.type.gap / 2)
     sides = ["right" if column.right else "left" for column in part.columns]
     *groups, heads = header_rows(part.columns)

@@ -7,11 +7,19 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping
 from os import PathLike
+from pathlib import Path
 from typing import TypeAlias
 
 from toplib.formats import sheets, sources
 from toplib.formats.sheets import Row
-from toplib.formats.text import FormatError, _parse_json, decode, protect, unprotect
+from toplib.formats.text import (
+    FormatError,
+    _parse_json,
+    decode,
+    protect,
+    unprotect,
+    write_atomically,
+)
 
 Words: TypeAlias = Mapping[str, str] | str | PathLike[str] | None
 
@@ -49,12 +57,37 @@ def words_file(texts: Iterable[str], known: Mapping[str, str] = {}) -> bytes:
     Known words that are not among the texts come last, so that no translation is lost.
     """
     known = load_words(known)
-    listed = dict.fromkeys(_key(text) for text in [*texts, *known] if text.strip())
+    return _csv([_HEADER, *([text, known.get(text, "")] for text in _keys([*texts, *known]))], ",")
+
+
+def add_texts(path: str | PathLike[str], texts: Iterable[str], known: Mapping[str, str]) -> None:
+    """Add texts to a CSV file of words, or begin one. If none is new, nothing is written.
+
+    The file keeps its separator, its texts, their replacements and any columns of notes.
+    """
+    if not Path(path).exists():
+        write_atomically(path, words_file(texts, known))
+        return
+    source, data = sources.content(path)
+    rows, separator = _split(decode(data, source), source)
+    header, rows = _without_header(rows, source)
+    known = load_words(known) | _from_rows(rows, len(header), source)
+    listed = [[unprotect(row.text(i)) for i in range(max(row.width, 2))] for row in rows]
+    old = {_key(cells[0]) for cells in listed}
+    new = [[text, ""] for text in _keys([*texts, *known]) if text not in old]
+    if new:
+        filled = [[text, known.get(_key(text), ""), *notes] for text, _, *notes in listed + new]
+        write_atomically(path, _csv([header, *filled], separator))
+
+
+def _csv(rows: list[list[str]], separator: str) -> bytes:
     buffer = io.StringIO()
-    writer = csv.writer(buffer)
-    writer.writerow(_HEADER)
-    writer.writerows([protect(text), protect(known.get(text, ""))] for text in listed)
+    csv.writer(buffer, delimiter=separator).writerows(map(protect, row) for row in rows)
     return buffer.getvalue().encode("utf-8-sig")  # without the mark, Excel garbles accents
+
+
+def _keys(texts: Iterable[str]) -> list[str]:
+    return list(dict.fromkeys(_key(text) for text in texts if text.strip()))
 
 
 def _key(text: str) -> str:
@@ -67,11 +100,14 @@ def _from_file(path: str | PathLike[str]) -> dict[str, str]:
     if data.startswith((b"\xd0\xcf\x11\xe0", b"PK")) and b"xl/" not in data:
         raise FormatError(source, "this is not a CSV file or an .xlsx workbook; save it as one")
     if data.startswith(b"PK"):
-        return _from_rows(sheets.from_workbook(data, source, 0)[0].rows, source)
-    text = decode(data, source)
-    if source.lower().endswith(".json") or re.match(r'\s*\{\s*["}]', text):
-        return _from_json(text, source)
-    return _from_rows(_split(text, source), source)
+        rows = sheets.from_workbook(data, source, 0)[0].rows
+    else:
+        text = decode(data, source)
+        if source.lower().endswith(".json") or re.match(r'\s*\{\s*["}]', text):
+            return _from_json(text, source)
+        rows, _ = _split(text, source)
+    header, rows = _without_header(rows, source)
+    return _from_rows(rows, len(header), source)
 
 
 def _from_json(text: str, source: str) -> dict[str, str]:
@@ -86,15 +122,15 @@ def _from_json(text: str, source: str) -> dict[str, str]:
     return load_words(found)
 
 
-def _split(text: str, source: str) -> list[Row]:
-    """The rows of a CSV file, cut at the separator that it uses."""
+def _split(text: str, source: str) -> tuple[list[Row], str]:
+    """The rows of a CSV file, and the separator that it uses."""
     if named := re.match(r"sep=(.)\n", text):  # a line that tells Excel
-        return _rows(text, named[1], source)[1:]
+        return _rows(text, named[1], source)[1:], named[1]
     if header := re.match(r'(?i)\s*"?text(?:,replacement)?"? *([\t;,])', text):
-        return _rows(text, header[1], source)
+        return _rows(text, header[1], source), header[1]
     lines = re.sub(r'"[^"]*"', "", text).split("\n")
     separator = max("\t;,", key=lambda mark: sum(mark in line for line in lines))
-    return _rows(text, separator, source)
+    return _rows(text, separator, source), separator
 
 
 def _rows(text: str, separator: str, source: str) -> list[Row]:
@@ -111,16 +147,19 @@ def _rows(text: str, separator: str, source: str) -> list[Row]:
     return rows
 
 
-def _from_rows(rows: list[Row], source: str) -> dict[str, str]:
+def _without_header(rows: list[Row], source: str) -> tuple[list[str], list[Row]]:
+    """The header, and the rows under it. Further columns with a head hold the user's notes."""
     if rows and rows[0].text(0) == ",".join(_HEADER):
         rows = [_unpacked(row) for row in rows]
-    width = 2
     if rows and [rows[0].text(i).lower() for i in (0, 1)] == _HEADER:
-        width = max(width, rows[0].width)  # further columns with a head hold the user's notes
-        rows = rows[1:]
-    elif rows and all(row.width == 1 for row in rows):
+        return rows[0].cells, rows[1:]
+    if rows and all(row.width == 1 for row in rows):
         cause = "each line needs a text and its replacement, with a comma or a semicolon between"
         raise FormatError(source, cause, rows[0].number)
+    return _HEADER, rows
+
+
+def _from_rows(rows: list[Row], width: int, source: str) -> dict[str, str]:
     words: dict[str, str] = {}
     lines: dict[str, int] = {}
     for row in rows:

@@ -33,11 +33,12 @@ _TEXT = {char: f"\\{char}" for char in "&%#_{}"} | {
     "*": "{*}",
     "`": r"\`{}",
     '"': r"{\fontencoding{T1}\fontfamily{lmr}\selectfont\symbol{34}}",  # a command under babel
-    "°": r"\makebox[0.4em]{\r{}}",
+    "°": r"\ifdefined\Umathchar °\else\makebox[0.4em]{\r{}}\fi{}",  # a ring, unless in Unicode
     "…": r"\dots{}",
     "\u2009": r"\,",
     "\u202f": r"\,",
     "\xa0": "~",
+    "\u200b": r"\hspace{0pt}",
 }
 _TEXT |= dict(zip("ʻʼʿʾ‐‑‒―", "‘’‘’--–—"))
 # Each sign, followed by the name of its command.
@@ -50,19 +51,19 @@ _COMMANDS = """
     ∖setminus ∗ast ‖Vert ✗times
 """
 _MATHS = {word[0]: f"\\{word[1:]}" for word in _COMMANDS.split()}
-_MATHS |= {"−": "-", "′": "{}'", "″": "{}''"}
+_MATHS |= {"\u3008": r"\langle", "\u3009": r"\rangle", "−": "-", "′": "{}'", "″": "{}''"}
 _MATHS |= dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", (f"\\mathrm{{{letter}}}" for letter in "ABEZHIKMNOPTXo")))
 for _letter in "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ":
     _name = unicodedata.name(_letter).split()[-1].replace("LAMDA", "LAMBDA")
     _MATHS[_letter] = "\\" + (_name.lower() if _letter.islower() else _name.title())
 for _raised, _lowered, _level in zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺ⁿ", "₀₁₂₃₄₅₆₇₈₉₋₊ₙ", "0123456789-+n"):
     _MATHS |= {_raised: f"{{}}^{_level}", _lowered: f"{{}}_{_level}"}
-_SIGNS = "¢£¤¥¦¨©ª®¯´º¼½¾ƒˇ˘˝฿‰‱※⁄₡₤₦₩₫€₱℃№℠™♪"
+_SIGNS = "¢£¤¥¦¨©ª®¯´º¼½¾ƒˇ˘˝฿‰‱※⁄₡₤₦₩₫€₱℃№℠™♪℗℞℧℮␢◯‽⁎⁒"
 _LATEX = _TEXT | {char: f"\\ensuremath{{{code}}}" for char, code in _MATHS.items()}
 _LATEX |= {sign: f"{{\\fontfamily{{lmr}}\\selectfont {sign}}}" for sign in _SIGNS}
 
 _IN_ANY_FONT = "¡¿ÆæØøŒœŁłßıĲĳȘșȚț–—‘’“”"
-_IN_LATIN_MODERN = "«»‹›„‚ÐðÞþĐđŊŋĄąĘęĮįŲų"
+_IN_LATIN_MODERN = "«»‹›„‚˛ÐðÞþĐđŊŋĄąĘęĮįŲų"
 _ABOVE = dict(
     zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c", "`'^~=u.\"rHv")
 )
@@ -160,7 +161,7 @@ def _code(char: str) -> str | None:
         return char
     if unicodedata.category(char) == "Cf" or "\ufe00" <= char <= "\ufe0f":  # these have no shape
         return ""
-    base, *marks = unicodedata.normalize("NFD", char)
+    base, *marks = list(unicodedata.normalize("NFD", char))
     is_letter = base.isalpha() and (base.isascii() or base in _IN_ANY_FONT)
     if not is_letter or not all(mark in _ABOVE or mark in _BELOW for mark in marks):
         return None
@@ -181,7 +182,7 @@ def _stand_in(char: str) -> str:
     """The nearest that pdflatex can set: a letter without the marks that it lacks, or a '?'."""
     if unicodedata.combining(char):
         return ""
-    base, *marks = unicodedata.normalize("NFD", char)
+    base, *marks = list(unicodedata.normalize("NFD", char))
     kept = unicodedata.normalize("NFC", base + "".join(m for m in marks if m in _ABOVE | _BELOW))
     plainer = [kept, unicodedata.normalize("NFKC", char), base, _LOOK_ALIKES.get(base, "?")]
     if named := re.fullmatch(r"LATIN (\w+) LETTER (\w) WITH .*", unicodedata.name(base, "")):

@@ -47,9 +47,9 @@ def save_table(
             failure left as it was.
         caption: Plain text above the table; a CSV has none. With it, `NAME.tex` holds complete
             floats with the label `tab:NAME`. Without it, that file is a bare `tabular`.
-        decimals: A count of decimals for all columns but those of integers, or counts by column or
-            group, as in `{"gap (%)": 1, "BT": 4}`. By default a column gets the fewest that show it
-            well, and a CSV keeps all. Excel stores all, and shows these.
+        decimals: A count of decimals for all columns but those of whole numbers, or counts by
+            column or group, as in `{"gap (%)": 1, "BT": 4}`. By default a column gets the fewest
+            that show it well, and a CSV keeps all. Excel stores all, and shows these.
         decimal: The decimal mark, `"."` or `","`. With a comma, a CSV has semicolons between its
             cells. Excel shows the mark of the reader's own language.
         words: Replacements for whole heads, text cells and the caption, and for "Table" and

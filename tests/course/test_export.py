@@ -43,7 +43,7 @@ def test_captions_are_written_beside_the_figures(exported):
     assert "*Some runs (after Table 3).*" in markdown
     latex = (exported / "saved" / "01_mine" / "captions.tex").read_text("utf-8")
     assert r"\includegraphics{the_map}" in latex and r"\label{01_mine:a_table}" in latex
-    assert r"With \ensuremath{\alpha} \ensuremath{\geq} 0.5, 10\% of \$x\_1\$" in latex
+    assert r"With \ensuremath{\alpha} \ensuremath{\geq} 0.5, 10\% of \ensuremath{\$}x\_1" in latex
 
 
 @tex.needed

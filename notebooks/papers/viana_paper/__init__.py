@@ -24,7 +24,7 @@ CONTROLS = {
     "instances": Instances("instances", _OPTIONS, auto="our choice"),
     "formulations": Ticks("formulations", MODELS, THESIS_MODELS),
     "cuts": Ticks("cuts", CUTS, list(CUTS)),
-    "time_limit": Number("seconds a run", None, 0.1, 600, log=True, auto="our limits"),
+    "time_limit": Number("limit (s)", None, 0.1, 600, log=True, auto="our limits"),
     "reading": Reading("top"),
 }
 

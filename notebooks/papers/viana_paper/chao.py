@@ -26,9 +26,14 @@ from viana_paper.runs import (
 )
 
 INSTANCES = [name for name in datasets.names("chao") if toplib.best_known(name)][::18]
-WALK_SECONDS = 30.0  # when time_limit is None
+WALK_SECONDS = 30  # when time_limit is None
 VARIANT = ["pricing", "cuts"]
 SHORT = {"none": "no cuts", "triangle cliques": "triangles"}  # as heads of columns
+TERMS = (  # what both captions say about their runs
+    f"For walks, travel times that are not whole are rounded down, to {STEPS} steps in Tmax, "
+    "which weakens the bounds but keeps them valid. Runs start from routes of our heuristic "
+    "search. Only pricing over walks and min-cuts are in our pages of Viana."
+)
 
 
 def compute(
@@ -78,7 +83,7 @@ def proofs(runs: Runs) -> Exhibit | str:
     caption = (
         f"Branch-cut-and-price on {count} instance{'s' if count > 1 else ''}: how many are proven "
         "optimal, and the mean gap between the last bound and the score. A run with no proof "
-        f"counts its whole limit. {_terms()}"
+        f"counts its whole limit. {TERMS}"
     )
     verdict = (
         "Min-cuts lower the mean gap of walks by about half, but prove no more instances in 30 s. "
@@ -113,11 +118,10 @@ def bounds(runs: Runs) -> Exhibit | str:
         limits[pricing] = f"{own.time_limit.iloc[0]:g} s over {PRICINGS[pricing]}"
     table = pd.DataFrame(columns, index=numbers.instance.unique())
     table = table.rename_axis("instance").reset_index()
+    both = "; both means min-cuts and triangle cliques" if ("last bound", "both") in columns else ""
     caption = (
-        f"The bounds of branch-cut-and-price after at most {' and '.join(limits.values())}. One "
-        "that meets the score is a proof. Pub. is the best known score, as published, and ours is "
-        "the best of these runs. The columns that are named after cuts price over walks; both "
-        f"means min-cuts and triangle cliques. {_terms()}"
+        f"Bounds of branch-cut-and-price after at most {' and '.join(limits.values())}, beside the "
+        f"best published score and ours. Walks have a column for each choice of cuts{both}. {TERMS}"
     )
     verdict = (
         "Every run finds the best known score, so all the gaps are in the bounds. Min-cuts gain "
@@ -145,13 +149,3 @@ def _numbers(runs: Runs) -> pd.DataFrame:
     rest = ["gap (%)", "proven", "nodes", "seconds", "ending"]
     frame = frame[["instance", *VARIANT, *heads, *rest]]
     return frame.rename(columns=heads).astype({"nodes": "Int64"})
-
-
-def _terms() -> str:
-    """What both captions say about their runs."""
-    return (
-        f"Walks need whole travel times, so others are rounded down, to {STEPS} steps in Tmax. "
-        "That keeps bounds valid but weakens them. Scores are of routes that really fit, and every "
-        "run starts from routes of our own heuristic search. Our version of Viana's method: only "
-        "pricing over walks and min-cuts are in our pages of the thesis."
-    )

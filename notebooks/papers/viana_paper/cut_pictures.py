@@ -129,7 +129,7 @@ def _draw_conflicts(ax: Axes) -> dict[str, Any]:
     for minutes, rows, (x, y), words in [
         ((2, 2), (0, 1), (2.2, 0.5), "both leave C"),
         ((8, 8), (0, 2), (8.2, 0.5), "both enter F"),
-        ((5, 3), (1, 2), (4.6, 1.55), "at D at different times"),
+        ((5, 3), (1, 2), (4.6, 1.55), "at D at two times"),
     ]:
         ax.plot(minutes, rows, **look)
         ax.text(x, y, words, va="center", color=look["color"])

@@ -142,14 +142,10 @@ def _is_unproven(row: pd.Series) -> bool:
     return pd.notna(row.score) and not row.proven
 
 
-def _doubts(row: pd.Series) -> list[str]:
-    """Why a root's bound may be higher than its cuts deserve."""
-    words = [] if row.ending == "finished" else [row.ending]
-    return [*words, "rounded"] if row.rounded else words
-
-
 def _remarks(row: pd.Series) -> str:
-    words = _doubts(row)
+    words = [] if row.ending == "finished" else [row.ending]
+    if row.rounded:
+        words.append("rounded")
     if _is_unproven(row):
         words.append("score not proven")
     return "; ".join(words)
@@ -167,11 +163,11 @@ def _terms(numbers: pd.DataFrame, time_limit: float | None) -> str:
         words.append("A root that did not finish might have cut further.")
     if numbers.rounded.any():
         words.append(
-            f"Rounded: travel times were rounded down, to {STEPS} steps in Tmax, which can widen "
-            "the gap."
+            f"Rounded: walks had their travel times rounded down, to {STEPS} steps in Tmax, which "
+            "can widen the gap."
         )
     words.append(f"Our own runs, of at most {seconds_for(time_limit):g} s each.")
-    words.append("Of all these, only pricing over walks and min-cuts are in our pages of Viana.")
+    words.append("Only pricing over walks and min-cuts are in our pages of Viana.")
     return " ".join(words)
 
 
@@ -181,7 +177,7 @@ def _bars(numbers: pd.DataFrame) -> Figure:
     bars = pricings.cuts.nunique().max()
     height = 0.4 + 0.055 * len(names) * (bars + 1)
     figure, axes = plots.panels(1, len(pricings), height, wide=True, sharey=True, squeeze=False)
-    room = 2.8 if any(_doubts(row) for _, row in numbers.iterrows()) else 1.6  # for the words
+    room = 1.6 if (numbers.ending == "finished").all() else 2.8  # for the words
     widest = room * max(numbers["gap (%)"].fillna(0).max(), 1)
     for ax, (pricing, rows) in zip(axes.flat, pricings):
         _draw_gaps(rows, names, 1 / (bars + 1), ax)
@@ -204,8 +200,7 @@ def _draw_gaps(rows: pd.DataFrame, names: list[str], thickness: float, ax: Axes)
         else:
             colour = plots.line_style(FAMILIES.index(row.cuts))["color"]
             ax.barh(place, gap, 0.9 * thickness, color=colour)
-            doubts = ", ".join(_doubts(row))
-            words = f"{gap:.1f} ({doubts})" if doubts else f"{gap:.1f}"
+            words = f"{gap:.1f}" if row.ending == "finished" else f"{gap:.1f} ({row.ending})"
         family = "no cuts" if row.cuts == "none" else row.cuts
         look: dict[str, Any] = {"textcoords": "offset points", "va": "center", "size": "small"}
         ax.annotate(f"{family}: {words}", (gap, place), (4, 0), **look)
@@ -213,7 +208,11 @@ def _draw_gaps(rows: pd.DataFrame, names: list[str], thickness: float, ax: Axes)
 
 def _instance_labels(numbers: pd.DataFrame) -> list[str]:
     labels = []
-    for _, row in numbers.drop_duplicates("instance").iterrows():
-        doubt = "\n(score not proven)" if _is_unproven(row) else ""
-        labels.append(plots.literal(row.instance) + doubt)
+    for name, own in numbers.groupby("instance", sort=False):
+        lines = [plots.literal(name)]
+        if own.rounded.any():
+            lines.append("(times rounded)")
+        if _is_unproven(own.iloc[0]):
+            lines.append("(score not proven)")
+        labels.append("\n".join(lines))
     return labels

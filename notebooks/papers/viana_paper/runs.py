@@ -15,7 +15,7 @@ CUTS = {"min_cut": "min-cuts", "triangle": "triangle cliques", "subset_row": "su
 PRICINGS = {"thesis": "walks", "ng": "ng-routes"}
 WALK_CUTS = ["min_cut", "triangle"]  # the families that pricing over walks can take
 NG_CUTS = ("min_cut", "subset_row")  # those of toplib.solve(top, "bcp")
-EXACT_SECONDS = 10.0  # when time_limit is None
+EXACT_SECONDS = 10  # when time_limit is None
 
 Keywords = Mapping[str, Any] | None  # of `toplib.read`
 

@@ -116,7 +116,7 @@ def test_the_programs_counts_are_within_three_of_the_authors_log(standard):
     for count, logged in {"all": [28, 33, 17, 7, 18], "some": [12, 0, 1, 3, 8]}.items():
         assert list(table[f"in {count} runs", "log"]) == logged
         assert (table[f"in {count} runs", "prog."] - logged).abs().max() <= 3
-    assert table["in all runs", "text"].sum() > table["in all runs", "Table I"].sum() == 105
+    assert table["in all runs", "text"].sum() > table["in all runs", "pub."].sum() == 105
 
 
 def test_the_programs_gaps_follow_the_log_instance_by_instance(standard):
@@ -281,6 +281,14 @@ def test_a_caption_says_which_columns_are_stored_runs():
     assert "Stored runs: all of the program." in paper["table_1"].caption
 
 
+def test_a_stored_column_is_not_counted_as_work_done():
+    paper = small(instances="p5.4", iterations=3540, runs=30)
+    with stopping(paper, after=0):
+        paper.set(alpha=0.5)
+    assert previous_of(paper)["runs"] == 30
+    assert f"Unfinished: 0 of {24 * 30} runs." in paper["table_1"].caption
+
+
 def test_the_costs_of_tasks_foretell_the_stored_seconds(standard):
     seconds = standard.results("grasp_protocol").groupby("instance").seconds.median()
     entries = [Entry(name, benchmark(name), name) for name in seconds.index]
@@ -320,7 +328,7 @@ def test_an_own_file_runs_without_benchmark_files(no_files):
     assert paper["table_1"].numbers["our best score"].iloc[0] == 100
     assert "for want of the files (see toplib fetch): 11 instances" in paper["table_1"].caption
     paper.set(alpha=0.4)
-    assert paper["table_1"].content["mean score", "prev."].iloc[0] == 100
+    assert paper["table_1"].content["prev.", "mean"].iloc[0] == 100
 
 
 def test_four_panels_have_no_faults():

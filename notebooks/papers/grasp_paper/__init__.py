@@ -26,7 +26,7 @@ CONTROLS = {
     "selection": Choice("candidates", SELECTIONS),
     "relinking": Choice("relinking", DIRECTIONS),
     "differences": Ticks(
-        "as the program", DIFFERENCES, [], hint="the last section explains these differences"
+        "differences", DIFFERENCES, [], hint="of the authors' program; see the last section"
     ),
     "previous": Typed("compare with", hint="your previous try; or {'alpha': 0.5}", rare=True),
 }

@@ -23,9 +23,10 @@ def draw(outcome: Outcome, paper: Paper) -> Exhibit | str:
     names = list(dict.fromkeys(maps.values()))
     order = ("published", "program", "ours", "previous")
     sources = [source for source in order if source in set(counts.source)]
-    height = max(1.1, 0.15 * len(names))
-    figure, axes = plots.panels(1, len(sources), height=height, sharey=True, squeeze=False)
-    for ax, source in zip(axes[0], sources):
+    rows = 2 if len(sources) == 4 else 1
+    height = max(1.1 if rows == 1 else 0.75, 0.15 * len(names))
+    figure, axes = plots.panels(rows, len(sources) // rows, height, sharey=True, squeeze=False)
+    for ax, source in zip(axes.flat, sources):
         own = counts[counts.source == source]
         places = own["map"].map(names.index)
         always = 100 * own["all"] / own.instances

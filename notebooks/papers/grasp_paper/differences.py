@@ -9,7 +9,7 @@ from toplib.course.paper import STORED, Exhibit, Job, Paper
 TEXT = "the text (rank)"
 PROGRAM = "coin + all four"
 SEEDS = 5  # that every variant has
-HEADS = {"Table I": "Table I", "authors' log": "log", "program": "prog.", "text": "text"}
+HEADS = {"Table I": "pub.", "authors' log": "log", "program": "prog.", "text": "text"}
 
 
 def compute(job: Job, paper: Paper) -> dict[str, pd.DataFrame]:
@@ -51,9 +51,9 @@ def counts(variants: dict[str, pd.DataFrame], paper: Paper) -> Exhibit:
     table = numbers.set_axis(pd.MultiIndex.from_tuples(heads), axis="columns")
 
     caption = f"""Of each map's n instances, those reached in all runs and in only some: as
-    published in Table I and in the authors' log of 32 runs, and in our 30 runs of their program
-    (prog.) and of their text. We count the {trivial.sum()} instances of p4 and p5 whose optimum
-    is 0, as the log does."""
+    published in Table I (pub.) and in the authors' log of 32 runs, and in our 30 runs of their
+    program (prog.) and of their text. We count the {trivial.sum()} instances of p4 and p5 whose
+    optimum is 0, as the log does."""
     verdict = f"""Every count of the program is within {furthest} of the log. Table I leaves those
     instances out of its 277, but its counts agree with the log's on p4, and nearly on p5, so it
     seems to count them as reached. We cannot explain why it has three more on p3."""

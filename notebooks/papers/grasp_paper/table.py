@@ -8,7 +8,15 @@ import pandas as pd
 
 from grasp_paper.sources import AFTER, best_known, trivial_instances
 from grasp_paper.tally import Column, Outcome, remarks, tallies
-from grasp_paper.tries import Setting, Try, checked, columns_for, entries_for, tasks_for
+from grasp_paper.tries import (
+    Setting,
+    Try,
+    checked,
+    columns_for,
+    entries_for,
+    stored_in_full,
+    tasks_for,
+)
 from toplib.course.paper import Exhibit, Job, Paper, Task
 
 HEADS = {"published": "pub.", "ours": "ours", "program": "prog.", "previous": "prev."}
@@ -32,20 +40,26 @@ def compute(
     entries = entries_for(job, instances, reading)
     tries = columns_for(job, paper, entries, ours, previous)
 
+    # A stored column beside ours stays out of the runner, whose count tells how far the work is.
+    stored = {
+        name: stored_in_full(job, attempt, entries)
+        for name, attempt in tries.items()
+        if name != "ours"
+    }
     needed: dict[Setting, int] = {}  # two columns with one setting share their runs
-    for setting, count in tries.values():
-        needed[setting] = max(count, needed.get(setting, 0))
+    for name, (setting, count) in tries.items():
+        if not stored.get(name):
+            needed[setting] = max(count, needed.get(setting, 0))
     tasks: list[Task] = []
-    starts = {}
+    places = {}
     for setting, count in needed.items():
-        starts[setting] = len(tasks)
+        places[setting] = slice(len(tasks), len(tasks) + len(entries))
         tasks += tasks_for(Try(setting, count), entries)
 
     for done in job.runs(tasks, parallel=True):
         columns = {}
         for name, attempt in tries.items():
-            start = starts[attempt.setting]
-            own = done[start : start + len(entries)]
+            own = stored.get(name) or done[places[attempt.setting]]
             columns[name] = Column(attempt, [rows[: attempt.runs] for rows in own])
         yield Outcome(entries, columns)
 
@@ -56,6 +70,8 @@ def draw(outcome: Outcome, paper: Paper) -> Exhibit:
     numbers = _numbers(outcome, frames)
     heads = _heads(outcome, frames, numbers)
     table = numbers[list(heads)].set_axis(pd.MultiIndex.from_tuples(heads.values()), axis="columns")
+    if "gap" not in table:  # scores have no total
+        table = table.drop("total")
     verdict = """Our reading of the text does better than the published table, chiefly on p3 and
     p5. The program comes near it, once those eight instances are counted, as in the chart."""
     return Exhibit(
@@ -64,7 +80,7 @@ def draw(outcome: Outcome, paper: Paper) -> Exhibit:
         numbers,
         verdict,
         settings=outcome.settings(),
-        decimals=2,
+        decimals={"gap": 2} if "gap" in table else None,
     )
 
 
@@ -104,9 +120,9 @@ def _heads(
                 heads[f"{count}: {name}"] = (f"in {count} runs", HEADS[name])
         heads["our gap (%)"] = ("gap", "(%)")
     others = {
-        "our mean score": ("mean score", "ours"),
-        "previous mean score": ("mean score", "prev."),
-        "our best score": ("best", "score"),
+        "our mean score": ("our score", "mean"),
+        "our best score": ("our score", "best"),
+        "previous mean score": ("prev.", "mean"),
         "our runs": ("runs", "done"),
     }
     return heads | {column: head for column, head in others.items() if column in numbers}

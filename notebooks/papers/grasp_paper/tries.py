@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import toplib
 from grasp_paper.sources import best_known, papers_instances, trivial_instances
 from toplib.core import validate
-from toplib.course.paper import Entry, Job, Paper, Task, listed
+from toplib.course.paper import Entry, Job, Paper, Row, Task, listed
 
 RUNS = 30
 DIRECTIONS = ["forward", "none", "backward", "both", "mixed"]
@@ -89,11 +89,9 @@ def columns_for(
     """Our try, the program if all its runs are stored, and the try to compare with."""
     columns = {"ours": ours}
     as_programmed = ours.setting._replace(selection="coin", differences=PROGRAM.differences)
-    if as_programmed == PROGRAM and ours.setting != PROGRAM:
-        program = Try(PROGRAM, ours.runs)
-        known = job.known(tasks_for(program, entries))
-        if all(sum(row["stored"] for row in rows) == ours.runs for rows in known):
-            columns["program"] = program
+    program = Try(as_programmed, ours.runs)
+    if program != ours and stored_in_full(job, program, entries):
+        columns["program"] = program
 
     history = paper.memory.setdefault("tries", {})  # from a setting to its runs, the latest last
     if previous is not None:
@@ -103,6 +101,15 @@ def columns_for(
     history.pop(ours.setting, None)
     history[ours.setting] = ours.runs
     return columns
+
+
+def stored_in_full(job: Job, attempt: Try, entries: list[Entry]) -> list[list[Row]] | None:
+    """A try's runs on each entry, if data/results/ has them all."""
+    if attempt.setting not in FILES:
+        return None
+    known = job.known(tasks_for(attempt, entries))
+    is_full = all(sum(row["stored"] for row in rows) == attempt.runs for rows in known)
+    return known if is_full else None
 
 
 def _spelt_out(previous: Any, runs: int) -> Try:

@@ -156,8 +156,8 @@ def test_figures_7_to_9_have_the_reports_two_curves_and_each_its_own_axis(paper)
 
 
 def test_a_panel_has_the_reports_number_only_for_the_reports_case(paper):
-    shown = titles(paper["figure_4_to_6"])[:3] + titles(paper["figure_7_to_9"])[:3]
-    assert all(f"Fig. {number})" in title for number, title in enumerate(shown, 4))
+    shown = titles(paper["figure_4_to_6"]) + titles(paper["figure_7_to_9"])[:3]
+    assert all(f"report's Fig. {number}" in title for number, title in enumerate(shown, 4))
     other = run("figure_4_to_6", "figure_7_to_9", instances="p5.2.b", tmax=[7.5], variants="fc")
     assert "Fig." not in str(titles(other["figure_4_to_6"]) + titles(other["figure_7_to_9"]))
 
@@ -289,7 +289,7 @@ def test_past_the_published_range_long_runs_are_estimates():
     assert list(listing.estimated) == [False, False, True, True]
     assert listing.seconds.is_monotonic_increasing
     assert "estimate" in figure.caption and "ringed" in figure.caption
-    assert any(line.get_linestyle() == ":" for line in figure.content.axes[1].lines)
+    assert any(line.get_linestyle() == ":" for line in figure.content.axes[0].lines)
     assert 12.5 in set(figure.numbers.query("source == 'published'").tmax)
     counts = paper["combinations_against_routes"].numbers
     assert list(counts.estimated) == [False, False, True, True]
@@ -405,6 +405,17 @@ def test_times_on_an_axis_have_their_units():
     seconds = [2e-9, 1e-4, 1e-3, 0.5, 1, 1000, 1e4, 1e20]
     words = ["2 ns", "100 µs", "1 ms", "500 ms", "1 s", "1000 s", "1e4 s", "1e20 s"]
     assert [charts.with_unit(each) for each in seconds] == words
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_an_axis_of_time_holds_its_times_and_has_two_to_seven_ticks(seed):
+    rng = np.random.default_rng(seed)
+    _, ax = plots.panels()
+    for span in (0, 0.3, 1, 1.7, 2, 5, 12, 60):
+        seconds = 10 ** (rng.uniform(-8, 3) + np.array([0, span]))
+        charts.time_scale(ax, seconds)
+        low, high = ax.get_ylim()
+        assert low < seconds[0] and seconds[1] < high and 2 <= len(ax.get_yticks()) <= 7
 
 
 def test_a_copy_of_the_released_notebook_gives_the_released_numbers(monkeypatch):

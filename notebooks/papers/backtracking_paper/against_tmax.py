@@ -3,7 +3,9 @@
 from collections.abc import Iterator
 from typing import Any
 
+import matplotlib as mpl
 import pandas as pd
+from matplotlib.axes import Axes
 
 from backtracking_paper import cases, charts, words
 from backtracking_paper.timings import Results, measure
@@ -41,27 +43,29 @@ def compute(
 
 
 def draw(results: Results, paper: Paper) -> Exhibit | str:
-    """A panel for each map, with the published times over ours on one scale."""
+    """A panel for each map, with the published times pale behind ours."""
     if results.rows.empty:
         return words.left_out(results.absent)
     numbers = _curves(results, paper)
     names = list(dict.fromkeys(["BT", "CBJ", "FC", *numbers.curve]))  # a variant keeps its look
     looks = {name: charts.look_of(names.index(name)) for name in numbers.curve.unique()}
-    figure, panels = charts.time_panels(numbers, ["map"], "tmax", looks)
-    for points, upper, lower in panels:
-        name = points["map"].iloc[0]
-        title = f"Published: {name}"
-        if number := _figure_number(results.rows[results.rows["map"] == name], paper):
-            title += f" (its Fig. {number})"
-        charts.set_title(upper, title)
-        charts.set_title(lower, f"Ours: {name}")
-        lower.set_xlabel("Tmax")
-        for ax in dict.fromkeys([upper, lower]):
-            charts.time_scale(ax, points.seconds)
-    plots.key(figure, looks | charts.marks_of(numbers))
+    maps = numbers.groupby("map", sort=False)
+    figure, pairs = charts.panel_pairs(len(maps), paired=False)
+    for (name, points), (ax, _) in zip(maps, pairs):
+        _draw_map(ax, points, looks, charts.is_mixed(numbers))
+        number = _figure_number(results.rows[results.rows["map"] == name], paper)
+        charts.set_title(ax, f"{name}: report's Fig. {number}" if number else name)
+    figure.supylabel("time (log scale)", size="medium")
+    entries = dict(looks)
+    if (numbers.source == "published").any():
+        entries = {f"our {name}": look for name, look in looks.items()}
+        entries["published"] = _pale({"color": "black", "linestyle": "-"})
+    plots.key(figure, entries | charts.marks_of(numbers))
 
     also = " and to combine them" if "combine" in results.stages else ""
     sentences = [f"Time to list the routes{also} against Tmax."]
+    if (numbers.source == "published").any():
+        sentences.append("The published times are the broad, pale curves.")
     sentences.append(words.on_estimates(numbers.estimated, numbers.seconds))
     if (numbers.seconds == 0).any():
         sentences.append("Times published as 0.0000 are not drawn.")
@@ -76,6 +80,24 @@ def draw(results: Results, paper: Paper) -> Exhibit | str:
         numbers=numbers,
         verdict=verdict,
     )
+
+
+def _draw_map(ax: Axes, points: pd.DataFrame, looks: dict[str, charts.Look], mixed: bool) -> None:
+    printed = points.source == "published"
+    pale = {name: _pale(look) for name, look in looks.items()}
+    charts.draw_times(ax, points[printed], "tmax", pale, mixed)
+    charts.draw_times(ax, points[~printed], "tmax", looks, mixed)
+    ax.update_datalim([(tmax, 1) for tmax in points.tmax])  # those without a time too
+    ax.set_xlabel("Tmax")
+    ax.locator_params("x", nbins=6)
+    charts.time_scale(ax, points.seconds)
+
+
+def _pale(look: charts.Look) -> charts.Look:
+    """The look of a published curve, which is broad enough to show from behind ours."""
+    width = 2.4 * mpl.rcParams["lines.linewidth"]
+    size = 1.7 * mpl.rcParams["lines.markersize"]
+    return look | {"alpha": 0.3, "linewidth": width, "markersize": size, "mew": 0}
 
 
 def _figure_number(rows: pd.DataFrame, paper: Paper) -> int | None:

@@ -55,10 +55,15 @@ def draw(results: Results) -> Exhibit | str:
     numbers = _with_fits(_curves(results), total)
     drawn = numbers[numbers.curve == total]
     looks = {total: charts.look_of(0)}
-    figure, panels = charts.time_panels(drawn, ["map", "tmax"], "vehicles", looks)
+    panels = drawn.groupby(["map", "tmax"], sort=False)
+    figure, pairs = charts.panel_pairs(len(panels), paired=(drawn.source == "published").any())
     keys = dict(zip(results.rows["map"], results.rows.key))
-    for points, upper, lower in panels:
-        _finish_panel(points, upper, lower, keys[points["map"].iloc[0]])
+    for ((name, _), points), (upper, lower) in zip(panels, pairs):
+        printed = points.source == "published"
+        charts.draw_times(upper, points[printed], "vehicles", looks, mixed=False)
+        charts.draw_times(lower, points[~printed], "vehicles", looks, charts.is_mixed(drawn))
+        _finish_panel(points, upper, lower, keys[name])
+    figure.supylabel("time (log scale)", size="medium")
     plots.key(figure, looks | {"exponential fit": _fit_look()} | charts.marks_of(drawn))
 
     sentences = [
@@ -123,9 +128,10 @@ def _finish_panel(points: pd.DataFrame, upper: Axes, lower: Axes, key: str) -> N
     case = f"{points['map'].iloc[0]}, Tmax {tmax:g}"
     printed = points.source == "published"
     if upper is not lower:
+        upper.sharex(lower)
         title = f"Published: {case}"
         if (key, tmax) in FIGURES and printed.sum() == 3:  # all its fleets
-            title = f"Published (its Fig. {FIGURES[key, tmax]})\n{case}"
+            title = f"The report's Fig. {FIGURES[key, tmax]}\n{case}"
         _draw_fit(upper, points[printed], title)
     _draw_fit(lower, points[~printed], f"Ours: {case}")
     fleets = np.unique(points.vehicles)
@@ -139,6 +145,6 @@ def _draw_fit(ax: Axes, points: pd.DataFrame, title: str) -> None:
         about = "about " if fit.estimated.any() else ""
         factor = fit.fit_factor.iloc[0]
         digits = ".1f" if factor < 100 else ".3g"
-        title += f"\n{about}×{factor:{digits}} for each vehicle"
+        title += f"\n{about}×{factor:{digits}} per vehicle"
     charts.set_title(ax, title)
     charts.time_scale(ax, [*points.seconds, *fit.fit_seconds])

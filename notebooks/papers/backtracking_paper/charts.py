@@ -1,19 +1,18 @@
-"""What the charts share: curves with their estimates, log scales, and panels of times."""
+"""What the charts share: panels, log scales, and curves with their estimates."""
 
 import math
 from typing import Any
 
+import matplotlib as mpl
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 from matplotlib.ticker import (
     FixedFormatter,
     FixedLocator,
     LogFormatterSciNotation,
     LogLocator,
-    MaxNLocator,
     NullLocator,
 )
 from numpy.typing import ArrayLike
@@ -27,9 +26,10 @@ Pair = tuple[Axes, Axes]  # a panel's upper and lower axes
 MARKERS = "os^DvP<X"
 ESTIMATE: Look = {"color": "0.3", "linestyle": ":", "marker": "o", "mfc": "white"}
 RING: Look = {"color": "0.3", "linestyle": "", "marker": "o", "mfc": "none", "mew": 0.6}
-RINGED = "the ringed ones"
+RINGED = "the ringed ones, which are wholly or partly fresh"
 UNITS = {"s": 1.0, "ms": 1e-3, "µs": 1e-6, "ns": 1e-9}
-MOST_TICKS = 5  # on an axis of time
+MOST_TICKS = 6  # on an axis of time
+LEAST_SPAN = 0.8  # of such an axis, in powers of ten: enough for two ticks
 
 
 def drawable(values: ArrayLike) -> Array:
@@ -51,7 +51,8 @@ def draw_curve(ax: Axes, x: ArrayLike, y: ArrayLike, estimated: ArrayLike, look:
     estimated = np.asarray(estimated, bool)
     if estimated.any():
         near = np.convolve(estimated, [1, 1, 1])[1:-1] > 0
-        ax.plot(x, np.where(near, y, np.nan), **look | {"linestyle": ":", "mfc": "white"})
+        hollow: Look = look | {"linestyle": ":", "mfc": "white"}
+        ax.plot(x, np.where(near, y, np.nan), **hollow)
     ax.plot(x, np.where(estimated, np.nan, y), **look)
 
 
@@ -70,11 +71,12 @@ def time_scale(ax: Axes, seconds: ArrayLike) -> None:
     """A log scale that holds some times, with few ticks in plain words, which are quick to draw."""
     seconds = drawable(seconds)
     if np.isnan(seconds).all():
+        ax.text(0.5, 0.5, "no times", ha="center", color="0.4", transform=ax.transAxes)
         ax.set_yticks([])
         return
     low = math.log10(np.nanmin(seconds))
     high = math.log10(np.nanmax(seconds))
-    margin = max(0.06 * (high - low), 0.25)
+    margin = max(0.06 * (high - low), (LEAST_SPAN - (high - low)) / 2)
     low -= margin
     high += margin
     step = math.ceil((high - low) / MOST_TICKS)  # powers of ten from a tick to the next
@@ -103,8 +105,8 @@ def panel_pairs(count: int, paired: bool, **options: Any) -> tuple[Figure, list[
     across = math.ceil(count / bands)
     deep = 2 if paired else 1
     height = 0.7 if paired else 1.0
-    if across > 1:
-        height += 0.4
+    if across > 1:  # `panels` makes narrow panels lower, and a curve needs its height
+        height *= 1.6 if bands == 1 else 1.2
     figure, grid = plots.panels(bands * deep, across, height, squeeze=False, **options)
     pairs = list(zip(grid[::deep].flat, grid[deep - 1 :: deep].flat))
     for ax in {ax for pair in pairs[count:] for ax in pair}:
@@ -135,7 +137,7 @@ def marks_of(points: pd.DataFrame) -> dict[str, Look]:
 
 
 def _ring() -> Look:
-    return RING | {"markersize": 2 * Line2D([], []).get_markersize()}
+    return RING | {"markersize": 2 * mpl.rcParams["lines.markersize"]}
 
 
 def draw_times(ax: Axes, points: pd.DataFrame, x: str, looks: dict[str, Look], mixed: bool) -> None:
@@ -151,29 +153,6 @@ def draw_times(ax: Axes, points: pd.DataFrame, x: str, looks: dict[str, Look], m
     fresh = np.array(["fresh" in source for source in points.source], bool) & ~estimated
     if mixed and fresh.any():
         ax.plot(places[fresh], seconds[fresh], **_ring())
-    if np.isnan(seconds).all():
-        ax.text(0.5, 0.5, "no times", ha="center", color="0.4", transform=ax.transAxes)
-
-
-def time_panels(
-    numbers: pd.DataFrame, by: list[str], x: str, looks: dict[str, Look]
-) -> tuple[Figure, list[tuple[pd.DataFrame, Axes, Axes]]]:
-    """A figure with the published times over ours, and each panel's points and two axes."""
-    groups = [points for _, points in numbers.groupby(by, sort=False)]
-    paired = (numbers.source == "published").any()
-    mixed = is_mixed(numbers)
-    figure, pairs = panel_pairs(len(groups), paired)
-    for points, (upper, lower) in zip(groups, pairs):
-        printed = points.source == "published"
-        draw_times(lower, points[~printed], x, looks, mixed)
-        lower.update_datalim([(points[x].min(), 1), (points[x].max(), 1)], updatey=False)
-        lower.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 2.5, 5, 10]))
-        if paired:
-            upper.sharex(lower)
-            upper.tick_params(labelbottom=False)
-            draw_times(upper, points[printed], x, looks, mixed)
-    figure.supylabel("time (log scale)", size="medium")
-    return figure, [(points, *pair) for points, pair in zip(groups, pairs)]
 
 
 def set_title(ax: Axes, words: str) -> None:

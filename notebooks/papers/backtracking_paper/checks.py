@@ -55,7 +55,7 @@ def _dots(results: Results) -> pd.DataFrame:
 def _draw_dots(ax: Axes, dots: pd.DataFrame, look: charts.Look, per_check: float) -> None:
     ax.plot(dots.checks, dots.seconds_published, **look)
     guessed = dots[dots.estimated]
-    ax.plot(guessed.checks, guessed.seconds_published, **look | {"mfc": "white"})
+    ax.plot(guessed.checks, guessed.seconds_published, mfc="white", **look)
     ends = np.array([1e3, 4e8])
     ax.loglog(ends, per_check * ends, **LINE)
     far = dots[dots.seconds_published > FAR * per_check * dots.checks]

@@ -2,11 +2,12 @@
 
 import math
 from threading import Event
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from toplib.core.network import Network
+from toplib.core.problems import TOP
 from toplib.core.validate import Array
 
 TOO_MANY = 1e100  # a count beyond this is taken as infinite
@@ -38,7 +39,7 @@ def foresee_listing(
     This is Knuth's estimate of a tree's size, with many paths at once. It is exact for a tree
     whose every depth fits in the sample.
     """
-    limit = network.instance.limit
+    limit = cast(TOP, network.instance).limit
     room = max(cells // network.n, LEAST_PATHS)
     rng = np.random.default_rng(0)
     at_start = np.arange(network.n)[None] == 0
@@ -90,7 +91,7 @@ def _sample(
     rng: np.random.Generator,
 ) -> Paths:
     """The paths of the next depth. If they pass `room`, those with time to spare are favoured."""
-    limit = network.instance.limit
+    limit = cast(TOP, network.instance).limit
     parent, point = np.nonzero(entered)
     time, weight = arrival[parent, point], paths.weight[parent]
     to_spare = limit - time - network.to_end[point]

@@ -22,6 +22,7 @@ from toplib.top.backtracking.listing import list_routes
 MEMORY_MB = 128  # the most for a list of routes that is to be combined
 PATIENCE = 3  # a run that was foreseen wrongly is given up after this many time limits
 GLANCE = 0.003  # seconds: a first look times only the stages that are foreseen to take less
+SAFETY = 10  # a rough foresight will do for a stage that it puts this far under the time limit
 YARDSTICK = "p5.3.f"  # built in; its seconds for each unit of work turn counts into estimates
 PLAIN_YARDSTICK = "p5.3.e"  # smaller, since plain scoring is slow
 
@@ -59,9 +60,9 @@ class Stopwatch:
             time_limit = min(time_limit, GLANCE)
         try:
             stats = self._estimate(top, stage, foresight.ROUGH_CELLS, stop)
-            if not first_look and stats[f"{stage}_s"] > GLANCE:
+            if not first_look and not self._fits(top, stage, stats, time_limit / SAFETY, stop):
                 stats = self._estimate(top, stage, foresight.SAMPLE_CELLS, stop)
-            if stats[f"{stage}_s"] <= time_limit and self._can_run(top, stage, time_limit, stats):
+            if self._fits(top, stage, stats, time_limit, stop):
                 stats = self._time(top, stage, stop, max(PATIENCE * time_limit, 1), stats)
         except Stopped:
             stats = {"interrupted": True}
@@ -76,13 +77,17 @@ class Stopwatch:
         stats: Stats = {f"{variant}_checks": checks, "routes": routes, "estimated": True}
         return stats | {f"{stage}_s": _work(top, stage, stats) * self._pace(stage, stop)}
 
-    def _can_run(self, top: toplib.TOP, stage: str, time_limit: float, estimate: Stats) -> bool:
-        """Routes can be combined only if they can first be listed, and then fit in the memory."""
+    def _fits(
+        self, top: toplib.TOP, stage: str, estimate: Stats, seconds: float, stop: Event
+    ) -> bool:
+        """Whether a stage ends in time. Routes to combine must also be listed, and kept."""
+        if estimate[f"{stage}_s"] > seconds:
+            return False
         if stage in tree.VARIANTS:
             return True
-        seconds = estimate["fc_checks"] * self._pace("fc", Event())
+        to_list = estimate["fc_checks"] * self._pace("fc", stop)
         megabytes = foresight.combining_megabytes(estimate["routes"], top.vehicles, top.n)
-        return seconds <= time_limit and megabytes <= MEMORY_MB
+        return to_list <= seconds and megabytes <= MEMORY_MB
 
     def _time(
         self, top: toplib.TOP, stage: str, stop: Event, patience: float, estimate: Stats

@@ -16,6 +16,7 @@ from toplib.top.backtracking.tree import VARIANTS
 COUNTS = ("routes", "combinations", "best_score")
 FILES = dict.fromkeys([*VARIANTS, "combine"], "backtracking_kernels")  # of stored runs, by stage
 FILES["plain"] = "backtracking_plain"
+FORESEEING = 0.05  # about the seconds that an estimate takes, for the time left
 
 Work = tuple[Any, ...]  # see `Case.work`
 
@@ -85,7 +86,9 @@ def _task(paper: Paper, case: Case, stage: str, timings: str, time_limit: float)
     entry = Entry(label, None if case.top is None else case.load(), name)
     stopwatch = paper.memory.setdefault("stopwatch", Stopwatch())
     stored = {FILES[stage]: options} if name else {}
-    return Task(entry, "backtracking", options, solver=stopwatch.solve, stored=stored)
+    return Task(
+        entry, "backtracking", options, solver=stopwatch.solve, stored=stored, cost=FORESEEING
+    )
 
 
 def _after_a_first_look(job: Job, tasks: dict[Work, Task]) -> list[tuple[Work, Task]]:
@@ -97,22 +100,28 @@ def _after_a_first_look(job: Job, tasks: dict[Work, Task]) -> list[tuple[Work, T
     }
     remaining = dict(tasks)
     for work, rows in zip(looks, job.finished(looks.values())):
-        if rows and not rows[0]["stats"].get("estimated"):
+        if not rows:
+            continue
+        options = tasks[work].options
+        look = _timing(rows[0], options["stage"])
+        if look.source != "estimate":
             del remaining[work]
+        elif look.seconds <= options["time_limit"]:
+            remaining[work] = tasks[work]._replace(cost=FORESEEING + look.seconds)
     return [*looks.items(), *remaining.items()]
 
 
 def _stored_names(paper: Paper, stage: str) -> dict[Work, str]:
     """The instances whose stored runs time a stage. Of a listing's runs, one for each fleet, the
     quickest stands for all."""
-    if ("stored", stage) not in paper.memory:
+    if f"stored {stage}" not in paper.memory:
         places = {row["instance"]: place for place, row in report_rows(paper).items()}
         names: dict[Work, str] = {}
         for name in paper.results(FILES[stage]).sort_values(f"{stage}_s").instance:
             key, tmax, vehicles = places[name]
             names.setdefault(Case(name, key, key, 0, tmax, vehicles, None).work(stage), name)
-        paper.memory["stored", stage] = names
-    return paper.memory["stored", stage]
+        paper.memory[f"stored {stage}"] = names
+    return paper.memory[f"stored {stage}"]
 
 
 def _timing(row: Row, stage: str) -> Timing:

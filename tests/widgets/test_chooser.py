@@ -1,6 +1,7 @@
 """The chooser of own files, which the workbench and the papers' notebooks share."""
 
 import json
+import random
 import re
 import shutil
 import threading
@@ -131,6 +132,7 @@ def assert_no_code(controls):
         (DAY, {"tmax": 9, "time_zero": "soon"}, "leave at"),
         (DAY, {"tmax": "17:00", "end": "start"}, "Tmax"),
         (DAY, {"scores": None}, "equal scores"),
+        ("0,1\n1,0\n", {"tmax": 9}, "equal scores"),
         ("x,y,score,opens,closes\n0,0,0,0.25,0.5\n1,1,1,0.25,0.5\n", {"tmax": 9}, "leave at"),
         ("x,y,score,prize\n0,0,0,0\n1,1,1,1\n", {}, "columns"),
         ("x,y,lat,lon\n0,0,0,0\n1,1,1,1\n", {}, "columns"),
@@ -231,6 +233,21 @@ def test_the_menus_give_columns_their_roles(file, choices, meant):
     assert controls.instance == read_quietly(INPUTS / file, vehicles=2, **main, **meant)
 
 
+@pytest.mark.parametrize("file", ["visit_past_closing.csv", "free_depot.csv", "no_header.txt"])
+def test_any_choice_in_the_menus_can_be_taken_back(file):
+    controls, _ = opened(INPUTS / file)
+    first, guessed = controls.instance, dict(zip(controls.columns.menus, roles(controls)))
+    rng = random.Random(0)
+    for _ in range(6):
+        menu = controls.columns.menus[rng.choice(list(guessed))]
+        menu.value = role = rng.choice(menu.options)[1]
+        assert menu.value == role and controls.columns.menus.keys() == guessed.keys()
+        assert_no_code(controls)
+        for column, role in guessed.items():
+            controls.columns.menus[column].value = role
+        assert controls.instance == first
+
+
 def test_two_columns_of_one_header(tmp_path):
     controls, _ = opened(written(tmp_path, "x,y,score,score\n0,0,0,0\n3,4,1,2\n"))
     controls.columns.menus[3].value = "scores"
@@ -253,7 +270,7 @@ def test_scores_get_their_travel_times_from_a_second_file(tmp_path):
 
 
 def test_an_mtsp_has_no_tmax_fleet_or_end():
-    controls, _ = opened(INPUTS / "chao_clean.txt", "mtsp")
+    controls, _ = opened(INPUTS / "chao_clean.txt", "mtsp", {"tmax": 9})
     assert isinstance(controls.instance, toplib.MTSP) and controls.instance.n == 9
     assert all(hidden(controls.fields[key]) for key in ("tmax", "vehicles", "end", "scores"))
 

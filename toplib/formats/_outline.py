@@ -11,9 +11,6 @@ from toplib.formats import chao, headless, matrix, points, roles, sources, table
 from toplib.formats.roles import HEADERS, Columns
 from toplib.formats.sheets import Row, Sheet, _width
 
-# The keywords of `read` on which an outline depends, besides whether there is a Tmax.
-KEYWORDS = (*HEADERS, "columns", "sheet", "encoding", "matrix")
-
 
 class Column(NamedTuple):
     """A column's header, which may be blank; one of its cells; and its role, if it has one."""

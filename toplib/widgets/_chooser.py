@@ -1,6 +1,7 @@
 """The chooser of a user's own file, which the workbench and the papers' notebooks share."""
 
 import copy
+import re
 import threading
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -18,8 +19,8 @@ from toplib.formats.roles import HEADERS
 from toplib.formats.text import _clock_time
 from toplib.widgets import _messages, _typed
 from toplib.widgets._boxes import TypedBox, display, notice, small
-from toplib.widgets._column_menus import ColumnMenus, with_role
-from toplib.widgets._files import own_files, upload_button
+from toplib.widgets._column_menus import ColumnMenus, reassigned, with_roles
+from toplib.widgets._files import from_here, own_files, upload_button
 from toplib.widgets._preview import Preview
 from toplib.widgets._reading import (
     Keywords,
@@ -39,6 +40,7 @@ __all__ = ["ReadingControls", "first_keywords", "own_files", "upload_button"]
 
 _MAIN = ("tmax", "vehicles", "end")
 _FOLDED = ("sheet", "speed", "time_zero", "scores", "matrix", "decimal", "encoding")
+_TABLE = ("sheet", "encoding", "matrix")  # these decide which table is read
 _ENDS = {"start": "their start", "last": "the last point", "anywhere": "any point"}
 _DECIMALS = {"": "as the file shows", ".": "point: 1.5", ",": "comma: 1,5"}
 _ENCODINGS = {
@@ -199,7 +201,11 @@ class ReadingControls(ipw.VBox):
         self._change(edit)
 
     def _set_role(self, index: int, role: str | None) -> None:
-        self._change(lambda old: self._completed(with_role(old, self._columns, index, role)))
+        def edit(keywords: Keywords) -> Keywords:
+            before, self._columns = self._columns, reassigned(self._columns, index, role)
+            return self._completed(with_roles(keywords, before, self._columns))
+
+        self._change(edit)
 
     def _change(self, edit: Callable[[Keywords], Keywords]) -> None:
         """Show what a user's change makes of the keywords, and call back."""
@@ -207,7 +213,7 @@ class ReadingControls(ipw.VBox):
             return
         with self._lock:
             keywords = edit(self.keywords)
-            self._show(self._source, keywords, anew=True)
+            self._show(self._source, keywords, by_user=True)
         self._changed(copy.deepcopy(keywords))
         self.preview.draw()
 
@@ -219,11 +225,11 @@ class ReadingControls(ipw.VBox):
             keywords = without(keywords, "tmax")
         return completed(self._source, keywords, self._problem, shown)
 
-    def _show(self, source: Any, keywords: Keywords, anew: bool = False) -> None:
+    def _show(self, source: Any, keywords: Keywords, by_user: bool = False) -> None:
         held = contents(source, keywords)
         is_same_file = _name(source) == _name(self._source)
         is_unedited = is_same_file and held == self._contents
-        if is_unedited and repr(keywords) == repr(self.keywords) and not anew:
+        if is_unedited and repr(keywords) == repr(self.keywords) and not by_user:
             return
         if not is_same_file:
             self._tmax_is_users = False
@@ -232,12 +238,16 @@ class ReadingControls(ipw.VBox):
             self.fold.selected_index = None
         if not is_unedited:
             self._sheets = _outline.sheet_names(source)
-        if not is_unedited or _layout(keywords) != _layout(self.keywords):
+        self._reading = reading = attempt(source, keywords, self._problem)
+        # While roles are half chosen, the reader may see another table. The menus must stay.
+        half_chosen = by_user and reading.instance is None and bool(self._columns)
+        half_chosen &= _picked(keywords, _TABLE) == _picked(self.keywords, _TABLE)
+        if not is_unedited or (_layout(keywords) != _layout(self.keywords) and not half_chosen):
             unscored = {"scores": None} if self._problem == "mtsp" else {}
             self._columns = _outline.columns_of(source, keywords | unscored)
+        self._tmax_is_users &= "tmax" in keywords
         self._source, self._contents = source, held
         self.keywords = copy.deepcopy(keywords)
-        self._reading = reading = attempt(source, keywords, self._problem)
         self.error = _messages.error_of(reading, keywords, self._columns, self._problem)
         self.warnings = _messages.warnings_of(reading, keywords, self._problem)
         self.instance = None if self.error else reading.instance
@@ -313,7 +323,8 @@ class ReadingControls(ipw.VBox):
         if not isinstance(self._source, str | PathLike):
             return {}
         path = Path(self._source)
-        return {other.as_posix(): other.name for other in own_files(path.parent) if other != path}
+        others = [other for other in own_files(path.parent) if other != path]
+        return {from_here(other): other.name for other in others}
 
     def _say(self) -> None:
         """Show the messages and the keywords without a control, and unfold what is needed."""
@@ -324,12 +335,11 @@ class ReadingControls(ipw.VBox):
         display(self.messages, notices)
 
         others = ", ".join(f"{key} = {value!r:.60}" for key, value in self._uncontrolled().items())
-        self.others.value = small(f"Also read with: {others}")
+        self.others.value = small(f"Other settings: {others}")
         display(self.others, others)
 
         said = " ".join([*errors, *self.warnings])
-        labels = ["columns", "speed", "leave at", "travel times", "decimal mark", "encoding"]
-        named = {label for label in [*labels, "sheet"] if f"“{label}”" in said}
+        named = set(re.findall("“(.*?)”", said)) - {"Tmax", "routes end at"}
         named |= self.keywords.keys() & {*_FOLDED, "columns"}
         if named - self._named:
             self.fold.selected_index = 0
@@ -354,11 +364,13 @@ def _name(source: Any) -> object:
     return Path(source) if isinstance(source, str | PathLike) else id(source)
 
 
-def _layout(keywords: Keywords) -> str:
+def _layout(keywords: Keywords) -> object:
     """What the roles of the columns depend on."""
-    return repr(
-        ("tmax" in keywords, {key: keywords[key] for key in keywords if key in _outline.KEYWORDS})
-    )
+    return "tmax" in keywords, _picked(keywords, (*_TABLE, *HEADERS, "columns"))
+
+
+def _picked(keywords: Keywords, keys: tuple[str, ...]) -> str:
+    return repr({key: keywords[key] for key in keys if key in keywords})
 
 
 def _has_equal_scores(keywords: Keywords) -> bool:
@@ -382,5 +394,5 @@ def _shift_in_words(leaving: float, length: float, is_clock: bool) -> str:
     """What goes after a Tmax, which was typed as minutes or as a time of day."""
     if is_clock:
         return f"{length:g} minutes from {_clock_time(leaving)}"
-    days = f" + {length // hours.DAY:g} d" if length >= hours.DAY else ""
+    days = f", day {(leaving + length) // hours.DAY + 1:g}" if length >= hours.DAY else ""
     return f"minutes: {_clock_time(leaving)} to {_clock_time(leaving + length)}{days}"

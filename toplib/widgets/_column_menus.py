@@ -66,35 +66,37 @@ class ColumnMenus(ipw.VBox):
         self._chose(i, change["new"] or None)
 
 
-def with_role(keywords: Keywords, columns: list[Column], index: int, role: str | None) -> Keywords:
-    """The keywords that give one column a new role, while the others keep theirs if they can."""
+def reassigned(columns: list[Column], index: int, role: str | None) -> list[Column]:
+    """The columns once one has a new role, which leaves the column that had it.
+
+    The two coordinates of a place change together: if x becomes the longitude, y is the latitude.
+    """
     before = [column.role for column in columns]
-    after = _reassigned(before, index, role)
-    headers = [column.header for column in columns]
-    has_own_header = headers[index] != "" and headers.count(headers[index]) == 1
-    if not has_own_header:  # no keyword can name this column, so every column goes by its place
-        others = without(keywords, *ROLES)
-        if keywords.get("scores") == 1 and "scores" not in after:
-            others["scores"] = 1
-        return others | {"columns": after}
-    changes: Keywords = {old: None for old in before if old and old not in after}
-    for header, old, new in zip(headers, before, after):
-        if new and (new != old or (role in _PLACES and new in _PLACES)):
-            changes[new] = header
-    return without_lost_columns(keywords, columns) | changes
-
-
-def _reassigned(roles: list[str | None], index: int, role: str | None) -> list[str | None]:
-    """A role leaves the column that had it. The two coordinates of a place change together."""
-    after = [None if each == role else each for each in roles]
-    if role in _PLACES:
-        after = [None if each in _PLACES else each for each in after]
+    displaced = _PLACES if role in _PLACES else (role,)
+    after = [None if each in displaced else each for each in before]
     if role in _PARTNER:
-        others = [i for i, each in enumerate(roles) if each in _PARTNER and i != index]
-        partners = [i for i in others if roles[i] == _PARTNER[role]]
-        if not partners and roles[index] in _PARTNER:
-            partners = [i for i in others if roles[i] == _PARTNER[str(roles[index])]]
-        for i in partners[:1]:
-            after[i] = _PARTNER[role]
+        others = {each: i for i, each in enumerate(before) if i != index}
+        partner = others.get(_PARTNER[role])
+        if partner is None and before[index] in _PARTNER:
+            partner = others.get(_PARTNER[str(before[index])])
+        if partner is not None:
+            after[partner] = _PARTNER[role]
     after[index] = role
-    return after
+    return [column._replace(role=each) for column, each in zip(columns, after)]
+
+
+def with_roles(keywords: Keywords, before: list[Column], after: list[Column]) -> Keywords:
+    """The keywords that give the columns their new roles."""
+    roles = [column.role for column in after]
+    moved = [new for old, new in zip(before, after) if new.role and new != old]
+    if any(column.role in _PLACES for column in moved):  # a place is named whole
+        moved += [column for column in after if column.role in _PLACES]
+    headers = [column.header for column in after]
+    is_nameless = any(not each.header or headers.count(each.header) > 1 for each in moved)
+    if is_nameless or "columns" in keywords or not any(headers):  # each goes by its position
+        keeps_equal_scores = keywords.get("scores") == 1 and "scores" not in roles
+        equal = {"scores": 1} if keeps_equal_scores else {}
+        return without(keywords, *ROLES) | equal | {"columns": roles}
+    given_up = {old.role: None for old in before if old.role and old.role not in roles}
+    named = {str(column.role): column.header for column in moved}
+    return without_lost_columns(keywords, after) | given_up | named

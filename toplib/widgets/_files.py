@@ -1,6 +1,7 @@
 """The user's files in a folder, and a button that adds one."""
 
 import itertools
+import os
 from collections.abc import Callable
 from os import PathLike
 from pathlib import Path, PureWindowsPath
@@ -26,6 +27,14 @@ def own_files(folder: str | PathLike[str]) -> list[Path]:
         if path.suffix.lower() in SUFFIXES
         if not path.name.startswith((".", "~$")) and path.is_file()
     ]
+
+
+def from_here(path: Path) -> str:
+    """A path as a line of code or a file of settings should have it: from the present folder."""
+    try:
+        return Path(os.path.relpath(path)).as_posix()
+    except ValueError:  # on Windows, it is on another drive
+        return path.as_posix()
 
 
 class UploadButton(ipw.Box):

@@ -19,10 +19,12 @@ def error_of(
     if reading.lacks_tmax:
         return "This file has scores, so its routes need a limit. Type one in “Tmax”."
     if reading.instance is None:
-        return _half_chosen(keywords, columns) or _worded(reading.error, keywords, problem)
-    if problem == "top" and not isinstance(reading.instance, TOP):
-        return f"This file has no scores. {NO_SCORES}"
-    return ""
+        error = _half_chosen(keywords, columns) or _worded(reading.error, keywords, problem)
+    elif problem == "top" and not isinstance(reading.instance, TOP):
+        error = f"This file has no scores. {NO_SCORES}"
+    else:
+        return ""
+    return error if columns else error.replace(NO_SCORES, "Tick “equal scores”.")
 
 
 def warnings_of(reading: Reading, keywords: Keywords, problem: str | None) -> list[str]:

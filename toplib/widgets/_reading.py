@@ -47,9 +47,9 @@ class Reading(NamedTuple):
 
 
 def attempt(source: Any, keywords: Mapping[str, Any], problem: str | None = None) -> Reading:
-    """Read a file, and never raise. For an "mtsp", its scores are left out."""
+    """Read a file, and never raise. For an "mtsp", the scores, Tmax, fleet and end are left out."""
     if problem == "mtsp":
-        keywords = {**keywords, "scores": None}
+        keywords = without(dict(keywords), "tmax", "vehicles", "end") | {"scores": None}
     try:
         try:
             return Reading(read_quietly(source, **keywords))

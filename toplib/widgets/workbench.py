@@ -20,7 +20,7 @@ from toplib.solver import solve
 from toplib.widgets import _typed
 from toplib.widgets._boxes import TypedBox, display, notice
 from toplib.widgets._chooser import ReadingControls
-from toplib.widgets._files import UploadButton, own_files
+from toplib.widgets._files import UploadButton, from_here, own_files
 from toplib.widgets._reading import (
     Keywords,
     after_edit,
@@ -164,7 +164,8 @@ class Workbench(Panel):
         reader.show(source, keywords)
         columns.value = ",".join(role or "_" for role in keywords.get("columns", ()))
         self._columns = columns.value
-        code = _call_of_read(source if isinstance(source, Path) else name, keywords)
+        path = from_here(source) if isinstance(source, Path) else name
+        code = call("toplib.read", repr(path), **keywords)
         self._task = _Task(reader.instance, reader.error, tuple(reader.warnings), code)
 
     def _solve(self, job: Job, iterations: float, charts: bool, **_: object) -> View:
@@ -269,16 +270,3 @@ def _with_columns(keywords: Keywords, roles: str) -> Keywords:
     if roles.strip():
         others["columns"] = [word.strip() for word in roles.split(",")]
     return others
-
-
-def _call_of_read(path: str | Path, keywords: Keywords) -> str:
-    if "matrix" in keywords:
-        keywords = keywords | {"matrix": _from_here(keywords["matrix"])}
-    return call("toplib.read", repr(_from_here(path)), **keywords)
-
-
-def _from_here(path: str | Path) -> str:
-    try:
-        return Path(os.path.relpath(path)).as_posix()
-    except ValueError:  # on Windows, it is on another drive
-        return os.fspath(path)

@@ -96,4 +96,4 @@ def test_papermill_sets_the_parameters_of_a_notebook_from_any_folder(tmp_path):
     texts = [out.get("data", {}).get("text/markdown", "") for out in outputs]
     (table,) = [text for text in texts if "alpha = 0.5" in text and "| set |" in text]
     assert "| p5.2 | 1 |" in table and "| chao\\_clean.txt | 1 |" in table
-    assert not any("The text does better than" in text for text in texts)
+    assert not any("does better than" in text for text in texts)

@@ -156,7 +156,7 @@ def test_a_reopened_notebook_shows_its_results_and_the_way_back_to_them(lab, ran
 
 def test_a_stopped_table_is_saved_as_it_stands_and_can_go_on(ran):
     _, result, notebook = ran(quick=False)
-    expect(result.panel).to_contain_text("The text does better")
+    expect(result.panel).to_contain_text("does better")
     result.nudge_alpha()
     expect(
         result.panel.get_by_text("minutes left").or_(result.panel.get_by_text("s left"))
@@ -165,7 +165,7 @@ def test_a_stopped_table_is_saved_as_it_stands_and_can_go_on(ran):
     result.button("Stop").click()
     expect(result.button("Continue")).to_be_visible()
     result.shows("Unfinished")
-    expect(result.panel).not_to_contain_text("The text does better")
+    expect(result.panel).not_to_contain_text("does better")
 
     command = result.save()
     stem = json.loads(open(command[-1]).read())["stem"]  # noqa: SIM115
@@ -191,7 +191,7 @@ def test_an_upload_is_solved_with_no_typing_and_read_again_when_edited(ran):
 
     file = notebook.with_name("stops_clean.csv")
     stops = pd.read_csv(file)
-    stops.assign(score=stops.score * 0 + 1111).head(2).to_csv(file, index=False)
+    stops.assign(score=stops.score * 0 + 1111).iloc[[0, 1, -1]].to_csv(file, index=False)
     expect(result.panel.locator("table")).to_contain_text("1111")
 
 

@@ -64,9 +64,9 @@ class Desk:
             self.standard |= {key: control.default for key, control in controls.items()}
             self.settings = self.standard | self.settings
             self._assigned = self.standard | self._assigned
-            if self._shell is not None:
-                self._recall = Recall(self._name, self.variables, self.standard)
             self.change({})
+            if self._shell is not None:
+                self._recall = Recall(self._name, self.variables, self.standard, self.settings)
 
     def add(self, result: Live) -> None:
         """Let a result follow the settings, in the place of any that had one of its names."""

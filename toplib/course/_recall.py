@@ -29,10 +29,10 @@ class Recall:
     Args:
         name: The paper's.
         variables: The notebook's, among which Jupyter gives its file as `__session__`.
-        standard: The paper's own settings, which are not worth recalling.
+        at_hand: Settings that are not worth recalling: the paper's own, and the present ones.
     """
 
-    def __init__(self, name: str, variables: Mapping[str, Any], standard: dict[str, Any]) -> None:
+    def __init__(self, name: str, variables: Mapping[str, Any], *at_hand: dict[str, Any]) -> None:
         session = variables.get("__session__") or os.environ.get("JPY_SESSION_NAME")
         notebook = Path(Path(session).name if session else f"{name}.ipynb").resolve()
         digest = hashlib.sha256(f"{name} {notebook}".encode()).hexdigest()[:16]
@@ -43,7 +43,7 @@ class Recall:
             if kept["format"] == VERSION:
                 self.earlier = {when: dict(kept[when]) for when in (SAVED, TURNED) if when in kept}
         saved = _saved_settings(notebook)
-        if any(value != standard.get(key, value) for key, value in saved.items()):
+        if all(_differing(saved, settings) for settings in at_hand):
             self.keep(SAVED, saved)
 
     def keep(self, when: str, settings: Mapping[str, Any]) -> None:
@@ -56,12 +56,14 @@ class Recall:
         """Each kind of earlier settings that differs from these, with its values that do."""
         offers: list[tuple[str, dict[str, Any]]] = []
         for when, earlier in self.earlier.items():
-            own = {
-                key: value for key, value in earlier.items() if value != settings.get(key, value)
-            }
+            own = _differing(earlier, settings)
             if own and own not in [other for _, other in offers]:
                 offers.append((when, own))
         return offers
+
+
+def _differing(earlier: Mapping[str, Any], settings: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in earlier.items() if value != settings.get(key, value)}
 
 
 def _saved_settings(notebook: Path) -> dict[str, Any]:

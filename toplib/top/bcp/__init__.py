@@ -37,7 +37,7 @@ def solve(
 
     Args:
         cuts: Any of "min_cut", "triangle" and "subset_row"; False or () for none. True picks the
-            thesis's first two for its pricing, and the third for "ng".
+            first two for the thesis's pricing, and the third for "ng".
         pricing: "ng" (labelling on real times) or "thesis" (its dynamic programme on whole times,
             which triangle cuts need). By default "ng", unless triangle cuts are asked for.
         steps: The ticks in Tmax for the thesis's pricing.

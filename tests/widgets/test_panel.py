@@ -11,7 +11,7 @@ import pytest
 
 import toplib
 from toplib import teaching, widgets
-from toplib.course._section import Section
+from toplib.course.paper import Paper
 from toplib.scenes import Scene
 
 TOWN = toplib.load("old_town")
@@ -50,9 +50,10 @@ def in_a_construction(function):
 
 
 def in_a_section(function):
-    section = Section(lambda job: function(), {"table": print}, {}, {})
-    section.run(threading.Event(), lambda: False)
-    return section.shown["table"]
+    paper = Paper("buggy", {"size": 1}, size=widgets.slider("size", 1, 1, 2))
+    with pytest.raises((KeyError, ValueError)):
+        paper.show(lambda job: function(), table=print)
+    return paper["table"]
 
 
 @pytest.mark.parametrize(

@@ -182,6 +182,13 @@ class Desk:
         sources = [each for key in keys for each in self.controls[key].sources(settings[key])]
         return [file for file in map(self.shelf.find, sources) if file]
 
+    def _read_by(self, result: Live) -> list[Path]:
+        """The files of a result's instances, and any that it read beside them."""
+        read = [name for basis in list(result.bases.values()) for name in basis.account.files]
+        return self._files(self.settings, result.keys) + list(
+            filter(None, map(self.shelf.find, read))
+        )
+
     def _watch_files(self) -> None:
         """Compute a result again when its file is edited, and offer a file that is new."""
         seen: dict[Path, tuple[int, int]] = {}
@@ -194,7 +201,7 @@ class Desk:
 
         while not self._closed.wait(WATCH_SECONDS):
             with self._lock, suppress(OSError):  # a file may be gone, or half saved
-                files = {each: self._files(self.settings, each.keys) for each in self._all()}
+                files = {each: self._read_by(each) for each in self._all()}
                 stale = set(filter(edited, {file for own in files.values() for file in own}))
                 following = [each for each, own in files.items() if stale.intersection(own)]
                 self.worker.start(*following)

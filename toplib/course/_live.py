@@ -9,6 +9,7 @@ from toplib.course._exhibit import Exhibit, stamped
 from toplib.course._job import DRAWING_SHARE, SNAPSHOT_SECONDS, Account, Job
 from toplib.course._outputs import Stills, picture_of
 from toplib.widgets._errors import _explain
+from toplib.widgets._wording import reworded
 from toplib.widgets.panel import _DRAWING
 
 if TYPE_CHECKING:
@@ -106,7 +107,7 @@ class Live:
             self.bases.clear()
             self.shown = dict.fromkeys(self.shown, words)
             if self.panel:
-                self.panel.show_error(words)
+                self.panel.show_error(reworded(words))  # for a reader who is at the controls
             if self.stills:
                 for place, name in enumerate(self.shown):
                     self.stills.show(name, "" if place else words, None)  # once is enough

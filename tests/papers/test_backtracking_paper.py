@@ -389,6 +389,17 @@ def test_the_command_of_a_stopped_figure_gives_the_very_seconds(stopping, tmp_pa
     assert path.read_bytes() == saved
 
 
+def test_a_stopped_figure_goes_on_where_it_was(stopping, monkeypatch):
+    stopping(2)
+    paper = run("figure_4_to_6", instances="p5", tmax=[4, 6])
+    before = paper["figure_4_to_6"].numbers.query("source == 'fresh'").seconds
+    monkeypatch.undo()
+    paper.set(tmax=[4, 6])
+    figure = paper["figure_4_to_6"]
+    assert len(before) == 2 and list(figure.numbers.seconds[before.index]) == list(before)
+    assert set(ours(figure.numbers).source) == {"fresh"} and "Unfinished" not in figure.caption
+
+
 def test_without_files_fresh_timings_say_what_is_left_out(no_files):
     paper = run("table_2", instances=["p3.2.a", "p4.2.a", "p5.2.b"], timings="fresh")
     assert "toplib fetch): p3, p4.2.a." in paper["table_2"].caption

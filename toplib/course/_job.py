@@ -153,6 +153,7 @@ class Job(Sources):
         progress: A function to call with the share of the work that is done, from 0 to 1.
         stop: An event that is set when Stop is pressed, or when a control changes again.
         chosen: What `chose` was told.
+        has_run: Whether it has made any run.
     """
 
     def __init__(self, shelf: Shelf, stock: Stock, progress: Callable[[float], object]) -> None:
@@ -160,6 +161,7 @@ class Job(Sources):
         self.progress = progress
         self.stop = _Stop()
         self.chosen: dict[str, Any] = {}
+        self.has_run = False
         self._stock = stock
         self._looked_up: list[tuple[Task, list[Row]]] = []
         self._given: list[tuple[Task, list[Row]]] | None = None  # the runner's latest state
@@ -234,6 +236,7 @@ class Job(Sources):
         workers = -1 if parallel else 1
         for place, row in self._stock.runner.run(all_series, workers, self.stop, rounds=True):
             row.update(json.loads(to_json(row)), stored=False)  # as a saved command reads it back
+            self.has_run = True
             spent += todo[place][0].cost
             self.progress(spent / whole)
             left -= 1

@@ -133,8 +133,8 @@ class Live:
         spent = dict.fromkeys(self.shown if self.panel else (), 0.0)
         for numbers in parts:
             self.growing = True
-            if time.monotonic() - began < SNAPSHOT_SECONDS:  # a quick result is drawn only once
-                continue
+            if not job.has_run and time.monotonic() - began < SNAPSHOT_SECONDS:
+                continue  # there is nothing new yet, and a quick result is better drawn once
             account = job.account()
             if account.planned is not None and not account.shortfall():
                 continue

@@ -195,6 +195,16 @@ def test_the_two_figures_tell_of_one_partition_under_any_rule():
     assert rounds == [1, 0, 3, 0]  # from 12°, round 3 finds that the parts have settled
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(("style", "width"), [("column", None), ("report", 4.8)])
+def test_the_example_has_no_faults_on_a_narrow_page(style, width):
+    paper = opened(*EXAMPLE)
+    for name in EXAMPLE:
+        with plots.style(style, width=width):
+            figure = paper._desk.results[name].redrawn(name)[0].content
+            assert not faults(figure)
+
+
 def test_the_example_may_differ_from_the_cases_and_may_not_settle():
     settings = {"first_angle": 60, "mean": "arithmetic", "score": "settled"}
     paper = opened(*EXAMPLE, cases="appendix_b/5", example="appendix_b/2", **settings)
@@ -293,6 +303,7 @@ def test_a_stored_picture_of_other_tours_is_passed_over(tmp_path):
     assert maps.stored_picture(paper, "figure_4_5", figure.numbers) == figure.content
 
 
+@pytest.mark.slow
 def test_the_lp_bound_passes_the_record_as_the_stored_one_does():
     benchmark("pr76")
     chart = opened("impossible_record")["impossible_record"]
@@ -361,7 +372,7 @@ def test_a_file_named_like_a_benchmark_is_used_and_gets_nothing_published(file, 
     assert (row.points, row.source) == (31, "computed") and math.isnan(row["length, published"])
     assert paper["figure_4_2"].numbers["seconds, published"].isna().all()
     for name in ("table_4_1_bounded", "figure_4_1", "figure_4_3"):
-        assert isinstance(paper[name], str)
+        assert "thesis" in paper[name]  # a sentence on why there is none
 
 
 def test_two_files_of_one_name_stay_apart(tmp_path):

@@ -80,10 +80,10 @@ def depot(rows: pd.DataFrame) -> Exhibit | str:
         beyond = ax.axvspan(50, 73, color="0.93")
         ax.plot(curves, "-", color="0.7", lw=0.6)
         ax.plot(curves.mean(axis=1), "o-", color=colour(0))
-        ax.set(xlabel="the depot's distance from the centre", xlim=(-3, 73))
+        ax.set(xlabel="the depot's offset", xlim=(-3, 73))
     even = left.axhline(25, color="k", ls="--", lw=1)
-    left.set(title="(a) Balance", ylabel="the busiest salesman's customers (%)", ylim=(0, None))
-    right.set(title="(b) Total length", ylabel="longer than with a central depot (%)")
+    left.set(title="(a) Balance", ylabel="the largest share (%)", ylim=(0, None))
+    right.set(title="(b) Total length", ylabel="extra length (%)")
     symbols: dict[str, Symbol] = {
         "the mean": {"color": colour(0), "marker": "o"},
         "one map": {"color": "0.7", "lw": 0.6},
@@ -92,7 +92,8 @@ def depot(rows: pd.DataFrame) -> Exhibit | str:
     count, busiest = rows["map"].nunique(), rows.groupby("offset")["busiest (%)"].mean()
     caption = (
         f"Moving the depot of {count} random maps of 80 customers in a square of side 100, with "
-        "four salesmen, 30 first angles and all partitions scored."
+        "four salesmen, 30 first angles and all partitions scored. The offset is east of the "
+        "centre, a share is of the customers, and the extra length is over that at offset 0."
     )
     verdict = (
         f"The claim holds: the busiest salesman has {busiest[0]:.0f}% of the customers with a "

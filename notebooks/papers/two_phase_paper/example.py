@@ -60,7 +60,7 @@ def one_angle(
 ) -> Example | str:
     """Both phases on the example, or the reason why they did not run."""
     validate.number("first_angle", first_angle, -360, 360)
-    options = method_options(1, score, mean) | {"first_angle": first_angle}
+    options = method_options(job, 1, score, mean) | {"first_angle": first_angle}
     entry = example_entry(job, example, cases, reading)
     tasks = [Task(entry, "two_phase", options, keep=["routes"])]
     (run,) = as_runs(tasks, job.finished(tasks))
@@ -96,11 +96,19 @@ def has_room(mtsp: toplib.MTSP) -> bool:
     return mtsp.n <= MOST_NUMBERED and mtsp.vehicles <= MOST_WRITTEN
 
 
+def entitle(ax: Axes, title: str) -> None:
+    """Title a map, and spare the layout the search for ticks around it, where it has none."""
+    ax.set_title(title, y=1)
+    ax.spines[:].set_in_layout(False)
+    ax.yaxis.set_visible(False)
+    ax.xaxis.set_visible(bool(ax.get_xlabel()))
+
+
 def draw_round(mtsp: toplib.MTSP, state: Round, ax: Axes, **options: Any) -> None:
     """The sectors and parts of one round, over the sizes of the parts."""
     plot_parts(mtsp, state, ax, **options)
     sizes = " + ".join(str(len(part)) for part in state[1])
-    ax.set_xlabel(textwrap.fill(f"parts of {sizes}", 22), size="small")
+    ax.set_xlabel(textwrap.fill(f"parts of {sizes}", 26), size="small")
 
 
 def draw_even_vectors(mtsp: toplib.MTSP, first_angle: float, ax: Axes) -> None:
@@ -140,10 +148,10 @@ def figure_3_9_to_3_10(example: Example | str, first_angle: float) -> Exhibit | 
     figure, (a, b, c) = plots.panels(1, 3, height=1.15)
     draw_even_vectors(mtsp, first_angle, a)
     draw_round(mtsp, first, b, labels=mtsp.n <= MOST_NUMBERED)
-    draw_round(mtsp, toured, c, before=before, digits=2 if has_room(mtsp) else None)
-    a.set_title("(a) The even vectors")
-    b.set_title("(b) Their sectors and parts")
-    c.set_title(f"(c) Toured: round {example.toured}")
+    draw_round(mtsp, toured, c, before=before, digits=0 if has_room(mtsp) else None)
+    entitle(a, "(a) The even vectors")
+    entitle(b, "(b) Their sectors and parts")
+    entitle(c, f"(c) Toured: round {example.toured}")
     symbols = partition_symbols(changes=before is not None)
     if toured[1] == first[1]:
         symbols.pop("customer who moved", None)
@@ -167,8 +175,8 @@ def figure_3_11_to_3_12(example: Example | str) -> Exhibit | str:
     figure, (left, right) = plots.panels(1, 2, height=1.3)
     plot_cycles(mtsp, hulls, left, shaded=True, labels=False)
     plot_cycles(mtsp, tours, right, labels=mtsp.n <= MOST_NUMBERED)
-    left.set_title("(a) The hulls")
-    right.set_title("(b) The tours, after cheapest insertion")
+    entitle(left, "(a) The hulls")
+    entitle(right, "(b) The tours, after cheapest insertion")
     symbols: dict[str, Symbol] = {"depot": "start", "waiting": "point"}
     for series, route in enumerate(run.routes if len(tours) <= MOST_WRITTEN else []):
         symbols[f"tour {series}: {mtsp.distance(route[:-1], route[1:]).sum():,.2f}"] = series

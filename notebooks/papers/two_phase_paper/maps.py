@@ -56,7 +56,7 @@ def map_runs(
     reading: Any,
 ) -> dict[str, Run]:
     """The run behind each of the thesis's maps that is asked for, by case."""
-    options = method_options(angles, score, mean)
+    options = method_options(job, angles, score, mean)
     validate.choice("whose", whose, WHOSE)
     if only_map is None:
         entries = chosen(job, paper, cases, reading)
@@ -146,6 +146,8 @@ def map_of(case: str) -> Callable[..., Exhibit | str]:
             return tour_map(paper, case, runs[case], whose)
         if paper.drawing_for_a_file:
             return f"Its case, {case}, is left out by `cases` or `only_map`."
+        if not runs and case == MAPS.index[0]:  # once is enough
+            return "The thesis has no map of these cases. The next section draws any case."
         return ""
 
     return draw
@@ -155,7 +157,7 @@ def named_runs(
     job: Job, cases: Any, angles: int | None, score: str, mean: str, reading: Any
 ) -> list[Run]:
     """The runs of the cases that are named, or else of the thesis's example."""
-    options = method_options(angles, score, mean)
+    options = method_options(job, angles, score, mean)
     if listed(cases):
         entries = job.cases(cases, reading)
     else:

@@ -11,6 +11,7 @@ import toplib
 from toplib.core import validate
 from toplib.core.validate import Routes
 from toplib.course.paper import Entry, Job, Paper, Row, Task, listed
+from toplib.mtsp.two_phase import ANGLES
 from two_phase_paper.thesis import benchmark_case, published, some
 
 # The keywords of toplib.solve that each value of `score` stands for.
@@ -60,9 +61,11 @@ class Run(NamedTuple):
         return self.stats.get("winning_angle", rounded)
 
 
-def method_options(angles: int | None, score: str, mean: str) -> dict[str, Any]:
+def method_options(job: Job, angles: int | None, score: str, mean: str) -> dict[str, Any]:
     """The keywords of toplib.solve for the notebook's parameters."""
-    if angles is not None:
+    if angles is None:
+        job.chose(angles=ANGLES)  # on all but the largest maps
+    else:
         validate.whole("angles", angles, 1)
     rule = RULES[validate.choice("score", score, RULES)]
     return {"iterations": angles, "mean": validate.choice("mean", mean, MEANS), **rule}
@@ -112,7 +115,7 @@ def growing_runs(
     job: Job, paper: Paper, cases: Any, angles: int | None, score: str, mean: str, reading: Any
 ) -> Iterator[list[Run]]:
     """A run for each case, as they come in."""
-    options = method_options(angles, score, mean)
+    options = method_options(job, angles, score, mean)
     tasks = [our_task(entry, options) for entry in chosen(job, paper, cases, reading)]
     for done in job.runs(tasks):
         yield as_runs(tasks, done)

@@ -125,6 +125,7 @@ def _in_order(entries: list[FontEntry]) -> list[FontEntry]:
             entry.name != "DejaVu Sans",
             not entry.fname.lower().endswith(".ttf"),
             "Sans" not in entry.name or "Mono" in entry.name,
+            not entry.name.endswith("JP"),  # of Noto's CJK fonts, the one that any matplotlib lists
             entry.name,
         ),
     )

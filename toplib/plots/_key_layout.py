@@ -25,7 +25,7 @@ _SPOTS: dict[Any, tuple[float, float]] = {
     "lower center": (0.5, 0),
     "upper center": (0.5, 1),
 }
-_MOST_BESIDE = 0.5  # of the width, for a key at the side
+_MOST_BESIDE = 0.4  # of the width, for a key at the side
 
 
 def narrow_keys(figure: Figure) -> None:

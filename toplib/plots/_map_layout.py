@@ -78,6 +78,8 @@ def lettering(
 ) -> tuple[bool, bool]:
     """Whether to write names, and scores: as asked, or else if the panel has room for them."""
     crowding = cells_across(ax) ** 2
+    if ax and crowding > 1:  # a grid on a narrow page has still less room
+        crowding *= max(1, 50 / _width_in_type(ax)) ** 2
     if labels is None:
         labels = bool(instance.names) and instance.n <= min(MOST_LABELS, 64 / crowding)
     elif not labels and scores is None:
@@ -97,6 +99,10 @@ def ends_elsewhere(instance: Problem) -> bool:
 
 def key_fits_beside(ax: Axes) -> bool:
     """Whether a map is narrow enough, and its figure wide enough, for a key at its side."""
-    room = ax.figure.bbox.width / ax.figure.dpi * 72 / font_size()  # in heights of the type
     shape = float(ax.get_aspect()) * ax.dataLim.height / ax.dataLim.width
-    return shape > (0.75 if room > 40 else 1.5)
+    return shape > (0.75 if _width_in_type(ax) > 40 else 1.5)
+
+
+def _width_in_type(ax: Axes) -> float:
+    """The width of the figure that some axes are in, in heights of the type."""
+    return ax.figure.bbox.width / ax.figure.dpi * 72 / font_size()

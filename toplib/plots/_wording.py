@@ -10,7 +10,6 @@ from typing import Any
 
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.text import Annotation
 from matplotlib.ticker import Formatter
 
 from toplib.formats._words import reword
@@ -47,10 +46,11 @@ def reworded(figure: Figure, words: Mapping[str, str], decimal: str) -> Figure:
         figure.canvas.manager = manager
     unfit(twin)
     change = partial(_changed, words=words, decimal=decimal)
+    labels = {text for ax in twin.axes for text in ax.texts}  # the layout makes no room for these
     for text in texts_of(twin):
         old = unwrapped(text)
         new = change(old)
-        is_label = isinstance(text, Annotation) and "\n" not in new and "$" not in new
+        is_label = text in labels and "\n" not in new and "$" not in new
         if is_label and len(new) > max(_LONGEST_LABEL, 1.2 * len(old)):
             new = _in_lines(new, math.ceil(len(new) / max(_LONGEST_LABEL, len(old))))
         text.set_text(new)

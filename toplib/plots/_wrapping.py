@@ -1,5 +1,6 @@
 """Texts that are too long for their place: titles, the labels of axes, and those of ticks."""
 
+import copy
 import textwrap
 from collections.abc import Sequence
 from itertools import pairwise
@@ -129,7 +130,8 @@ def part_ticks(ax: Axes) -> bool:
     if not _touch(labels):
         return False
     has_names = any(each.isalpha() for label in labels for each in _plain(label))
-    if not has_names and _thin(axis):
+    is_scale = not has_names or isinstance(axis.get_major_locator(), MaxNLocator)
+    if is_scale and _thin(axis):
         return True
     labels = _shown(axis)
     step = np.diff(sorted(label.get_window_extent().intervalx.mean() for label in labels)).min()
@@ -154,7 +156,9 @@ def _thin(axis: Axis) -> bool:
     count = len(_shown(axis))
     for stride in range(2, count + 1):
         if isinstance(locator, MaxNLocator):
-            locator.set_params(nbins=count + 1 - stride)
+            sparser = copy.copy(locator)
+            sparser.set_params(nbins=count + 1 - stride)
+            axis.set_major_locator(sparser)
         else:
             axis.set_major_locator(FixedLocator(places[::stride]))
         if not _touch(_shown(axis)):
@@ -168,7 +172,7 @@ def _plain(label: Text) -> str:
 
 def _shown(axis: Axis) -> list[Text]:
     """The level labels of the ticks that are in view."""
-    if not (axis.axes.axison and axis.get_visible()):
+    if not (axis.axes.axison and axis.get_visible() and axis.axes.name == "rectilinear"):
         return []
     low, high = sorted(axis.get_view_interval())
     slack = 1e-9 * (high - low)
@@ -193,4 +197,5 @@ def _touch(labels: Sequence[Text]) -> bool:
 def _keep(axis: Axis, labels: Sequence[Text]) -> None:
     """Make an axis keep some labels as they are, where it would write them anew."""
     texts = {_place(axis, label): label.get_text() for label in labels}
+    axis.set_major_locator(FixedLocator(list(texts)))
     axis.set_major_formatter(lambda place, _: texts.get(place, ""))

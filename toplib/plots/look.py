@@ -48,7 +48,8 @@ def style(
     ======  ======  ==============  ====================  =============  =========
 
     A font or colours from your matplotlibrc are kept, but "print" stays grey. Live panels do not
-    take the style: they draw when the block ends, or while you wait for them in it.
+    take the style: they draw when the block ends, or while you wait for them in it. A block in
+    another thread waits for this one to end.
 
     Args:
         name: The style; "screen" by default. "report" fills the text of a one-column page, and

@@ -15,6 +15,7 @@ from support import benchmark
 
 from toplib.cli import main
 from toplib.course._records import read_records
+from toplib.course.paper import Paper, typed
 
 RELEASE = Path(__file__).parent / "2e6e129"
 NAMES = sorted(path.stem for path in (RELEASE / "papers").glob("*.ipynb"))
@@ -95,3 +96,12 @@ def parameters_of(path):
     ]
     exec("".join(cell["source"]), {}, values := {})
     return values
+
+
+def test_a_released_notebook_gets_the_pictures_of_our_tours_that_its_captions_promise():
+    paper = Paper("two_phase", {"cases": None}, cases=typed("cases"))
+    for file in (RELEASE / "figures" / "two_phase").glob("figure_[4a]_*.csv"):
+        today = FOLDER.parents[1] / "figures" / "two_phase" / file.name
+        old, new = pd.read_csv(file), pd.read_csv(today)
+        if "route" in old and not old.equals(new[list(old)]):
+            assert paper.stored_picture(file.stem) != today.with_suffix(".png").read_bytes()

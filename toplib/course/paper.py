@@ -224,6 +224,10 @@ class Paper(Notebook):
 
     def stored_picture(self, name: str) -> bytes:
         """The committed picture of a figure, for an `Exhibit` that cannot be drawn here."""
+        # A notebook of 0.2.0 has its own captions, which some of today's pictures do not fit.
+        released = self._png(self.name, f"0.2.0/{name}")
+        if not self._known and released.exists():
+            return released.read_bytes()
         return self._png(self.name, name).read_bytes()
 
     def _finish(self, *results: Live) -> None:

@@ -6,7 +6,7 @@ import os
 import sys
 import warnings
 from collections.abc import Callable, Sequence
-from contextlib import suppress
+from contextlib import redirect_stdout, suppress
 from functools import partial
 from pathlib import Path
 from typing import Any, NoReturn
@@ -96,7 +96,8 @@ def _parser() -> argparse.ArgumentParser:
     add(
         "--method",
         default="search",
-        help="search (default), grasp, backtracking, mip, bcp, evolutionary, two_phase or polygon",
+        help="search (default), grasp, backtracking, mip, bcp, evolutionary, two_phase or polygon; "
+        "or a function of your own, as ils.py:my_ils",
     )
     add("--time-limit", type=float, metavar="SECONDS", help="stop after this long")
     add("--iterations", type=int, help="stop after this many; repeatable, unlike a time limit")
@@ -253,7 +254,8 @@ def _solve(parsed: argparse.Namespace) -> int:
     call = {key: getattr(parsed, key) for key in keys}
     call["progress"] = sys.stderr.isatty()
     call |= _pairs("--option", parsed.option)
-    result = toplib.solve(instance, **call)
+    with redirect_stdout(sys.stderr if parsed.json else sys.stdout):  # a user's function may print
+        result = toplib.solve(instance, **call)
 
     account = instance.account
     if account:  # beside the warnings, so that stdout is the result alone

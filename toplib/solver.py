@@ -1,4 +1,4 @@
-"""`solve`, and the one table from a method's name to its functions."""
+"""`solve`, and the way from a method's name, or a user's function, to its code."""
 
 import inspect
 import math
@@ -6,6 +6,7 @@ import signal
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -14,8 +15,15 @@ from toplib.core import validate
 from toplib.core.checker import check, stops
 from toplib.core.diagnosis import why_empty, why_impossible
 from toplib.core.fleet import whole_fleet
-from toplib.core.problems import MTSP, TOP, Problem
+from toplib.core.problems import TOP, Problem
 from toplib.core.result import Result
+from toplib.core.validate import Routes
+from toplib.runtime._catalogue import OURS, described
+from toplib.runtime._code import function_from, is_function_text, name_of
+from toplib.runtime._function import run_function
+from toplib.runtime._method import Method
+from toplib.runtime._signature import check_options, method_of
+from toplib.runtime._watchdog import default_stop
 from toplib.runtime.features import require_rules
 from toplib.runtime.run import Outcome, Run
 
@@ -23,16 +31,8 @@ if TYPE_CHECKING:
     from toplib.exact.model import Model
 
 # Each module has a function `solve(instance, run, *, options) -> Outcome`.
-METHODS: dict[str, dict[type, str]] = {
-    "backtracking": {TOP: "toplib.top.backtracking"},
-    "grasp": {TOP: "toplib.top.grasp"},
-    "two_phase": {MTSP: "toplib.mtsp.two_phase"},
-    "polygon": {MTSP: "toplib.mtsp.polygon"},
-    "mip": {TOP: "toplib.top.formulations", MTSP: "toplib.mtsp.mip"},
-    "bcp": {TOP: "toplib.top.bcp"},
-    "evolutionary": {TOP: "toplib.top.evolutionary"},
-    "search": {TOP: "toplib.search.method", MTSP: "toplib.search.method"},
-}
+# A line that is added here needs no description in runtime/_catalogue.py.
+METHODS: dict[str, dict[type, str]] = {name: method.modules for name, method in OURS.items()}
 
 
 def methods_for(instance: Problem) -> list[str]:
@@ -42,7 +42,7 @@ def methods_for(instance: Problem) -> list[str]:
 
 def solve(
     instance: Problem,
-    method: str = "search",
+    method: str | Callable[..., Any] = "search",
     *,
     seed: int = 0,
     time_limit: float | None = None,
@@ -56,6 +56,13 @@ def solve(
 
     Ctrl-C, or Jupyter's stop button, ends the run and returns the best routes so far. Without a
     limit, the exact methods run until they have a proof, and the others for a budget of their own.
+
+    A function of your own is a method too. It takes the instance, and also gets `rng` (a NumPy
+    generator), `seed`, `iterations` or `time_limit` if it names them. Its other keywords are its
+    options. It returns routes or a `Result`, or yields routes as it goes. The best are kept, and it
+    is ended after `iterations` yields, at the time limit, or on a stop; with no limit, and no
+    default of its own for one, after 1,000 yields. Python that does not yield in time is
+    interrupted, but a jitted loop cannot be. Its result is never more than `"feasible"`.
 
     The methods, each with the problems that it solves, and its options with their defaults:
 
@@ -80,15 +87,20 @@ def solve(
       - `relinking="forward"`: or `"backward"`, `"both"`, `"mixed"` or `"none"`.
       - `selection="rank"`: how `alpha` cuts the list of candidates: by `"rank"`, by the
         `"range"` of their values, or by a `"coin"` between the whole list and its best.
+      - `greedy=None`: a function of `(prize, distance)` that gives a candidate's value, finite and
+        at least 0, in place of the paper's.
 
     - `"two_phase"` (MTSP): splits the customers by angle, and then tours each part. Min-sum tours
       in the plane only. `iterations` counts first angles. Up to 5,000 points.
 
       - `first_angle=None`: the first of the evenly spaced angles, in degrees, or else drawn.
-      - `refine=True`: `False` leaves each partition as it starts.
+      - `refine=None`: `False` leaves each partition as it starts, and `True` refines it. By
+        default only those of `partition` are left.
       - `mean="circular"`: or the thesis's `"arithmetic"` mean of angles.
       - `score="all"`: tours every partition on the way. `"settled"` tours only those on which
         the refinement ends, as the thesis describes it.
+      - `partition=None`: a function of `(mtsp, degrees)` that gives each customer's part, from 0,
+        in place of phase 1.
 
     - `"polygon"` (MTSP): builds routes in bands along a polygon. Min-sum tours in the plane only.
       `iterations` counts draws of the bands' widths. Up to 5,000 points.
@@ -132,7 +144,8 @@ def solve(
 
     Args:
         instance: A `TOP` or an `MTSP`.
-        method: One of the names above (default `"search"`).
+        method: One of the names above (default `"search"`), a function, or text such as
+            `"ils.py:my_ils"` for a function in a file.
         seed: Of the random choices (default 0). The same seed and `iterations` give the same
             routes, for any `workers`.
         time_limit: Seconds, set-up included and compiling excluded (default `None`: no limit).
@@ -151,15 +164,38 @@ def solve(
 
     Raises:
         ValueError: For a bad argument, or a feature of the instance that the method cannot
-            honour. The message then names a method that can.
+            honour. The message then names a method that can. Also for a bug in your function, or
+            routes of its that break a rule, with its name and line.
 
     Example:
         >>> import toplib
         >>> result = toplib.solve(toplib.load("p5.2.e"), "grasp", iterations=100, alpha=0.5)
         >>> result.objective, result.status
         (180.0, 'feasible')
+        >>> def one_stop(top, *, rng):
+        ...     while True:
+        ...         yield [[top.start, rng.choice([1, 2]), top.terminal]]
+        >>> toplib.solve(toplib.load("old_town"), one_stop, iterations=20).method
+        'one_stop'
     """
-    function = _function(instance, method, options)
+    return _solve(instance, method, options, seed, time_limit, iterations, workers, progress, stop)
+
+
+def _solve(
+    instance: Problem,
+    method: object,
+    options: dict[str, Any],
+    seed: int = 0,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    workers: int = 1,
+    progress: bool | Callable[[float], object] = False,
+    stop: threading.Event | None = None,
+    improved: Callable[[Routes], object] | None = None,
+) -> Result:
+    """`solve`, which also tells `improved` of each new best of a user's function."""
+    _require_instance(instance)
+    chosen = _describe(method)
     seed = validate.whole("seed", seed)
     workers = validate.whole("workers", workers, 1)
     limits: dict[str, float] = {}
@@ -167,14 +203,19 @@ def solve(
         limits["time_limit"] = time_limit = validate.number("time_limit", time_limit)
     if iterations is not None:
         limits["iterations"] = iterations = validate.whole("iterations", iterations, 1)
-    initial = options.get("initial")
-    if isinstance(initial, Result):
-        options["initial"] = initial.routes
-    make_result = partial(Result, instance, method=method, options=limits | options, seed=seed)
+    if chosen.function is None:
+        function = _function(instance, chosen.name, options)
+    else:
+        check_options(chosen.function, limits | options)
+        function = partial(run_function, chosen.function)
+    recorded = limits | {key: _recorded(value) for key, value in options.items()}
+    make_result = partial(Result, instance, method=chosen.name, options=recorded, seed=seed)
+    if chosen.function is None and isinstance(options.get("initial"), Result):
+        options["initial"] = recorded["initial"]
 
-    stop = stop or threading.Event()
-    with _progress_bar(progress, method) as report, _interrupt_sets(stop):
-        run = Run(seed, time_limit, iterations, workers, report, stop)
+    stop = stop or default_stop()
+    with _progress_bar(progress, chosen.name) as report, _interrupt_sets(stop):
+        run = Run(seed, time_limit, iterations, workers, report, stop, improved=improved)
         failure, reason = why_impossible(instance, thorough=time_limit is None)
         if failure:
             counts = getattr(inspect.getmodule(function), "STATS", ())
@@ -213,20 +254,40 @@ def formulate(instance: Problem, formulation: str | None = None, **options: obje
         >>> round(model.lp_bound())
         206
     """
+    _require_instance(instance)
     _function(instance, "mip", options)
     if formulation is not None:
         options["formulation"] = formulation
     return import_module(METHODS["mip"][type(instance)]).build(instance, Run(), **options)
 
 
-def _function(instance: Problem, method: str, options: dict[str, Any]) -> Callable[..., Outcome]:
-    """The method's own `solve`, once it is known to take this instance and these options."""
+def _describe(method: object) -> Method:
+    """The description of a name in `METHODS`, a function, or text such as `ils.py:my_ils`."""
+    if callable(method) or is_function_text(method):
+        return method_of(function_from(method))
+    if isinstance(method, str) and method.endswith(".py"):
+        raise ValueError(f"method {method!r} needs a function's name too, as in {method}:my_ils")
+    name = validate.choice("method", method, METHODS)
+    return replace(described(name), modules=METHODS[name])
+
+
+def _require_instance(instance: object) -> None:
     if not isinstance(instance, Problem):
         raise ValueError(
             f"solve needs a TOP or an MTSP, not {type(instance).__name__}; "
             "get one from toplib.load(name) or toplib.read(file)"
         )
-    validate.choice("method", method, METHODS)
+
+
+def _recorded(option: object) -> object:
+    """An option as a result keeps it, fit for a JSON file."""
+    if isinstance(option, Result):
+        return option.routes
+    return name_of(option) if callable(option) else option
+
+
+def _function(instance: Problem, method: str, options: dict[str, Any]) -> Callable[..., Outcome]:
+    """The method's own `solve`, once it is known to take this instance and these options."""
     if method not in methods_for(instance):
         raise ValueError(
             f"method {method!r} does not solve the {type(instance).__name__}; "

@@ -1,6 +1,8 @@
 """Refusals: a method that cannot honour a feature of an instance says so."""
 
 from toplib.core.problems import MTSP, Problem
+from toplib.runtime import _method
+from toplib.runtime._catalogue import described
 
 MATRIX_POINTS = 5000  # the most points for a method that keeps the full distance matrix
 EXACT_POINTS = 500  # the most for an integer program
@@ -22,22 +24,17 @@ def require_size(instance: Problem, method: str, most: int = MATRIX_POINTS) -> N
 
 def require_rules(instance: Problem, method: str) -> None:
     """Refuse the rules of a trip that a method does not know. "search" knows them all."""
-    if method == "search":
-        return
     is_mtsp = isinstance(instance, MTSP)
     rules = {
-        "a start for each vehicle": len(instance.starts) > 1,
-        "pairs with no road": is_mtsp and not instance.all_roads,
+        _method.STARTS: len(instance.starts) > 1,
+        _method.MISSING_ROADS: is_mtsp and not instance.all_roads,
+        _method.WINDOWS: instance.windows is not None,
+        _method.REQUIRED_STOPS: bool(getattr(instance, "must_visit", ())),
+        _method.OTHER_END: is_mtsp and instance.terminal not in (None, instance.start),
+        _method.SERVICE_TIMES: is_mtsp and instance.service_times is not None,
     }
-    if method != "mip":
-        ends_elsewhere = instance.terminal not in (None, instance.start)
-        rules |= {
-            "time windows": instance.windows is not None,
-            "required stops": bool(getattr(instance, "must_visit", ())),
-            "an end away from the depot": is_mtsp and ends_elsewhere,
-            "service times": is_mtsp and instance.service_times is not None,
-        }
-    _refuse_any(method, rules)
+    honoured = described(method).rules
+    _refuse_any(method, {rule: present for rule, present in rules.items() if rule not in honoured})
 
 
 def require_plain_mtsp(mtsp: MTSP, method: str) -> None:

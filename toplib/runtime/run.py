@@ -39,6 +39,7 @@ class Run:
     stop: threading.Event = field(default_factory=threading.Event)
     log: list[dict[str, Any]] = field(default_factory=list)
     began: float = field(default_factory=clock)
+    improved: Callable[[Routes], Any] | None = None  # told each new best of a user's function
 
     @property
     def seconds(self) -> float:

@@ -20,13 +20,14 @@ from toplib.runtime.compiler import kernel, long_kernel
 from toplib.runtime.features import require_rules, require_size
 from toplib.runtime.rng import random_state
 from toplib.runtime.run import Run
+from toplib.top.grasp._greedy import UNFINISHED, Greedy, value_table
 from toplib.top.grasp.construction import (
     SELECTIONS,
     Candidates,
     new_candidates,
-    rate_candidates,
     restrict,
     roulette,
+    value_candidates,
 )
 from toplib.top.grasp.local_search import swap_operator
 from toplib.top.grasp.plan import (
@@ -79,6 +80,7 @@ def solve(
     iterations: int = 3540,
     relinking: str = "forward",
     selection: str = "coin",
+    greedy: Greedy | None = None,
     seed: int = 0,
     stop: threading.Event | None = None,
 ) -> Result:
@@ -100,7 +102,13 @@ def solve(
     best, plan, *spare = (new_plan(network, min(top.vehicles, network.n)) for _ in range(6))
     candidates, rng = new_candidates(network.n), random_state(seed)
     run = Run(seed, stop=stop or threading.Event())
-    for size in run.batches(validate.whole("iterations", iterations, 1)):
+    iterations = validate.whole("iterations", iterations, 1)
+    if greedy is not None:
+        values = value_table(greedy, network, top.limit, run, program.misfits)
+        if values is None:
+            return Result(top, [], "unknown", stats={"interrupted": True}, message=UNFINISHED)
+        graph = graph._replace(greedy=values)
+    for size in run.batches(iterations):
         iterate(graph, program, best, plan, tuple(spare), candidates, rng, size)
     routes = whole_fleet(top, [network.to_points(route) for route in routes_of(best)])
     stats = {"interrupted": True} if run.stop.is_set() else {}
@@ -157,7 +165,7 @@ def extend(
             count += 1
     if count == 0:
         return False
-    rate_candidates(graph, plan.routes[r, plan.sizes[r] - 2], candidates, count)
+    value_candidates(graph, plan.routes[r, plan.sizes[r] - 2], candidates, count)
     count = restrict(candidates, count, program.alpha, program.selection, rng)
     drawn = candidates.nodes[roulette(candidates.values[:count], rng)]
     if not can_append(graph, plan, r, drawn):

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from toplib.core.problems import MTSP
-from toplib.core.validate import Array
+from toplib.core.validate import Array, Routes
 from toplib.runtime.compiler import kernel
 
 MOST_ROUNDS = 200
@@ -98,8 +98,13 @@ def refinement(
     The refinement has settled if its last two rounds have the same labels; the last one then holds
     the vectors turned to their parts' means. Otherwise it is cut off after `MOST_ROUNDS` rounds.
     """
-    vectors = first_vectors(first_angle, k)
-    previous = None
+    return _rounds(angles, first_vectors(first_angle, k), None, mean)
+
+
+def _rounds(
+    angles: Array, vectors: Array, previous: Array | None, mean: str
+) -> Iterator[tuple[Array, Array]]:
+    """The rounds from these vectors on. `previous` has the labels that led to them, if any did."""
     for _ in range(MOST_ROUNDS):
         labels = partition(angles, vectors)
         yield vectors, labels
@@ -107,3 +112,16 @@ def refinement(
             return
         vectors = mean_angles(angles, labels, mean)
         previous = labels
+
+
+def _refinement_from(angles: Array, labels: Array, mean: str) -> Iterator[tuple[Array, Array]]:
+    """As `refinement`, but the first round has these labels."""
+    vectors = mean_angles(angles, labels, mean)
+    yield vectors, labels
+    yield from _rounds(angles, vectors, labels, mean)
+
+
+def labels_of(mtsp: MTSP, routes: Routes) -> Array:
+    """The partition that a run toured, from its routes: route j is the tour of part j."""
+    part_of = {point: j for j, route in enumerate(routes) for point in route}
+    return np.array([part_of[customer] for customer in mtsp.customers], np.int32)

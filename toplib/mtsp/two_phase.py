@@ -14,7 +14,8 @@ import numpy as np
 from toplib.core import validate
 from toplib.core.problems import MTSP
 from toplib.core.validate import Array
-from toplib.mtsp.partition import customer_angles, refinement
+from toplib.mtsp._own_partition import Partition, in_degrees, own_phase_1
+from toplib.mtsp.partition import _refinement_from, customer_angles, refinement
 from toplib.mtsp.tour import from_depot, hull_insertion
 from toplib.runtime.features import require_plain_mtsp
 from toplib.runtime.run import Outcome, Run
@@ -29,24 +30,34 @@ def solve(
     run: Run,
     *,
     first_angle: float | None = None,
-    refine: bool = True,
+    refine: bool | None = None,
     mean: str = "circular",
     score: str = "all",
+    partition: Partition | None = None,
 ) -> Outcome:
     """Section 3.5: try `iterations` first angles, and keep the partition with the shortest tours.
 
     Args:
         first_angle: The first of the evenly spaced angles, in degrees. By default it is drawn.
         refine: False leaves the vectors where they start, so `mean` and `score` change nothing.
+            By default the thesis's partitions are refined, and those of `partition` are not.
         mean: "circular", or the thesis's "arithmetic" mean of angles, which may never settle.
         score: "all" tours every partition on the way. "settled", as the thesis describes it, tours
             only those that a turn leaves unchanged, and drops an angle that leads to none. If the
             run ends before any has settled, it tours the last partition and says so.
+        partition: A function of (mtsp, degrees) in place of phase 1. For each first angle it gives
+            the part of each of `mtsp.customers`, from 0, and those parts are toured as they are.
+            With `refine=True` the refinement starts from them; `mean` and `score` need that.
     """
     require_plain_mtsp(mtsp, "two_phase")
     validate.choice("mean", mean, ("circular", "arithmetic"))
+    if refine is None:
+        refine = partition is None
     validate.choice("refine", refine, (True, False))
     validate.choice("score", score, ("all", "settled"))
+    if partition is not None and not refine:
+        _refuse_refinement_options(mean, score)
+    own_labels = None if partition is None else own_phase_1(partition, mtsp)
     most_rounds = None if refine else 1
     score_when = _SETTLED if refine and score == "settled" else _NEW
     count = run.iterations or max(10, min(ANGLES, ANGLES * POINTS**2 // mtsp.n**2))
@@ -54,6 +65,18 @@ def solve(
     customers = mtsp.customers
     k = mtsp.vehicles
     known_tours: dict[bytes, tuple[float, Array]] = {}  # close angles share most of their parts
+
+    def phase_1(angle: float) -> Iterator[tuple[Array, Array]]:
+        """The vectors and labels of each round from a first angle."""
+        if own_labels is None:
+            return refinement(angles, angle, k, mean)
+        return _refinement_from(angles, own_labels(angle), mean)
+
+    def origin(angle: float, number: int) -> dict[str, float]:
+        """Where a partition comes from. An angle and a round lead to the thesis's sectors."""
+        if own_labels is None:
+            return {"best_angle": math.degrees(angle), "best_round": number}
+        return {"best_angle": in_degrees(angle)}
 
     def tour_parts(labels: Array) -> tuple[float, tuple[Array, ...]]:
         """Phase 2: the length of a partition's tours together, and the tours."""
@@ -76,7 +99,7 @@ def solve(
     scored = 0
     seen: set[bytes] = set()
     for done, angle in enumerate(_first_angles(count, k, first_angle, run.seed), 1):
-        rounds = itertools.islice(refinement(angles, angle, k, mean), most_rounds)
+        rounds = itertools.islice(phase_1(angle), most_rounds)
         for event, number, labels in _news(rounds, seen):
             if event == score_when:
                 cost, tours = tour_parts(labels)
@@ -84,7 +107,7 @@ def solve(
                 if cost < best_cost:
                     best_cost = cost
                     best_tours = tours
-                    stats = {"best_angle": math.degrees(angle), "best_round": number}
+                    stats = origin(angle, number)
                     run.record(done, cost)
             if run.over(done / count):
                 break
@@ -103,6 +126,16 @@ def solve(
     }
     routes = [from_depot(tour, mtsp.start) for tour in best_tours]
     return Outcome(routes, stats=stats, message=message)
+
+
+def _refuse_refinement_options(mean: str, score: str) -> None:
+    """Say so if a user's parts are toured as they are, and an option would have no effect."""
+    for option, value, default in (("mean", mean, "circular"), ("score", score, "all")):
+        if value != default:
+            raise ValueError(
+                f"{option}={value!r} belongs to the refinement, which `partition` replaces; "
+                "leave it out, or add refine=True to refine your parts"
+            )
 
 
 def _news(

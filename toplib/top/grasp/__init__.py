@@ -14,6 +14,7 @@ from toplib.runtime.compiler import kernel
 from toplib.runtime.features import require_size
 from toplib.runtime.rng import random_state
 from toplib.runtime.run import Outcome, Run
+from toplib.top.grasp._greedy import UNFINISHED, Greedy, value_table
 from toplib.top.grasp.construction import SELECTIONS, Candidates, construct, new_candidates
 from toplib.top.grasp.local_search import local_search
 from toplib.top.grasp.plan import Graph, Plan, copy, fits, new_graph, new_plan, routes_of, score
@@ -31,6 +32,7 @@ def solve(
     alpha: float = ALPHA,
     relinking: str | bool | None = "forward",
     selection: str = "rank",
+    greedy: Greedy | None = None,
 ) -> Outcome:
     """Repeat construction, local search and relinking with the best plan so far.
 
@@ -41,6 +43,9 @@ def solve(
             keeps the best (1 - alpha) n of n customers, and "range" those in the top 1 - alpha of
             the range of values; the text allows both. "coin" is the authors' program: the whole
             list with probability `alpha`, and else the best candidate.
+        greedy: A function of (prize, distance) that gives a candidate's value, in place of
+            equations 9 to 11. It gets the customer's score and its distance from the route's last
+            point, neither of them scaled. A value is finite and at least 0, and higher is better.
     """
     alpha = validate.number("alpha", alpha, 0, 1)
     if relinking is None or isinstance(relinking, bool):
@@ -50,6 +55,11 @@ def solve(
     require_size(top, "grasp", 1000)  # beyond it, one iteration would outlast a time limit
     network = Network.reachable(top)
     graph = new_graph(network, top.limit)
+    if greedy is not None:
+        values = value_table(greedy, network, top.limit, run)
+        if values is None:
+            return Outcome([], stats={"iterations": 0, "relinking_wins": 0}, message=UNFINISHED)
+        graph = graph._replace(greedy=values)
     best, plan, *spare = (new_plan(network, min(top.vehicles, network.n)) for _ in range(6))
     candidates = new_candidates(len(top.customers) + 2)
     rng = random_state(run.seed)

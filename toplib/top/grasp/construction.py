@@ -73,6 +73,16 @@ def rate_candidates(graph: Graph, last: int, candidates: Candidates, count: int)
 
 
 @kernel
+def value_candidates(graph: Graph, last: int, candidates: Candidates, count: int) -> None:
+    """Give the candidates the paper's values, or those of a user's greedy function."""
+    if len(graph.greedy) == 0:
+        rate_candidates(graph, last, candidates, count)
+    else:
+        for k in range(count):
+            candidates.values[k] = graph.greedy[last, candidates.nodes[k]]
+
+
+@kernel
 def keep_best(candidates: Candidates, count: int, size: int) -> int:
     """Move the best `size` candidates to the front, best first; return how many there are."""
     nodes, values = candidates
@@ -133,7 +143,7 @@ def extend(
     count = list_candidates(graph, plan, r, room.nodes)
     if count > 0:
         at = plan.sizes[r] - 1  # the end's position, which the new node takes
-        rate_candidates(graph, plan.routes[r, at - 1], room, count)
+        value_candidates(graph, plan.routes[r, at - 1], room, count)
         count = restrict(room, count, alpha, selection, rng)
         drawn = roulette(room.values[:count], rng)
         insert(graph, plan, r, at, room.nodes[drawn])

@@ -16,6 +16,7 @@ class Graph(NamedTuple):
     near: Array  # each node's row lists all nodes, nearest first
     prizes: Array
     limit: float
+    greedy: Array = np.zeros((0, 0))  # a user's value of node j after node i; or else empty
 
 
 def new_graph(network: Network, limit: float) -> Graph:

@@ -174,7 +174,7 @@ def test_the_examples_print_the_results_own_counts(rows, capsys):
     for row in rows.loc[["p5.2.b", "p5.3.c", "p5.4.d"]].itertuples():
         counts = f"{row.combinations} combinations, score {row.best_score:g}"
         expected.append(f"{row.vehicles} vehicles: {counts}")
-    assert [line.rpartition(",")[0] for line in capsys.readouterr().out.splitlines()] == expected
+    assert capsys.readouterr().out.splitlines() == expected
 
 
 @pytest.mark.parametrize("seed", range(12))

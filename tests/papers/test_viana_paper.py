@@ -238,7 +238,10 @@ def test_the_main_result_sums_up_the_stored_runs(paper):
         gap = 100 * (own.bound / own.objective - 1).mean()
         expected = [30, 20, (own.status == "optimal").sum(), gap, own.seconds.mean()]
         assert summary.loc["walks", words].tolist() == pytest.approx(expected)
-        assert table["last bound", head].tolist() == own.bound.tolist()
+        assert (
+            table.droplevel(0, axis=1)[head.replace("ng-routes", "our cuts")].tolist()
+            == own.bound.tolist()
+        )
     assert summary.loc["ng-routes", "limit (s)"].tolist() == [10]
     for name in ("chao_proofs", "chao_bounds"):
         assert "rounded down" in paper[name].caption and "heuristic search" in paper[name].caption
@@ -254,7 +257,7 @@ def test_the_main_result_bears_out_its_verdicts(paper):
     assert (runs.score == runs.instance.map(toplib.best_known)).all()
     assert (runs["last bound"] >= runs.score).all()
     assert (runs.groupby("instance").nodes.max() == 0).sum() == 5
-    bounds = paper["chao_bounds"].content.set_index("instance")["last bound"]
+    bounds = paper["chao_bounds"].content.set_index("instance")["bound, walks"]
     most = (bounds["min-cuts"] / bounds["no cuts"]).nsmallest(4)
     assert {name[:2] for name in most.index} == {"p4", "p7"}
 
@@ -333,7 +336,7 @@ def test_an_own_file_gives_the_rows_of_every_table():
     assert rivals.score.max() == optimum and shares["best at first"].notna().all()
     assert roots.cuts.tolist() == ["none", "triangle cliques"]
     assert paper["root_bounds"].content.remarks.tolist() == ["rounded", "rounded"]
-    assert list(paper["chao_bounds"].content["last bound"]) == ["no cuts", "triangles", "ng-routes"]
+    assert list(paper["chao_bounds"].content["bound, walks"]) == ["no cuts", "triangles"]
     assert rivals[PUBLISHED].isna().all() and full[PUBLISHED].isna().all()
 
 

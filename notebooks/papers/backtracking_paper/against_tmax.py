@@ -59,7 +59,7 @@ def draw(results: Results, paper: Paper) -> Exhibit | str:
     entries = dict(looks)
     if (numbers.source == "published").any():
         entries = {f"our {name}": look for name, look in looks.items()}
-        entries["published"] = _pale({"color": "black", "linestyle": "-"})
+        entries["pale: published"] = _pale({"color": "black", "linestyle": "-"})
     plots.key(figure, entries | charts.marks_of(numbers))
 
     also = " and to combine them" if "combine" in results.stages else ""

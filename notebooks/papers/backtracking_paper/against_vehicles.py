@@ -72,8 +72,8 @@ def draw(results: Results) -> Exhibit | str:
         "Each panel has its own axis, and gives the factor of the fitted exponential.",
         words.on_estimates(drawn.estimated, drawn.seconds),
     ]
-    verdict = """Our total grows with the fleet in all three, steeply on p3, as published. Our
-    factors are smaller, since the listing, which no fleet changes, is more of our total."""
+    verdict = """On p3 our total grows steeply with the fleet, as published. On p5 and p7 it hardly
+    grows, since the listing, which no fleet changes, is most of it."""
     unseen = [f"{stage}_source" for stage in results.stages[:-1] if words.NAMES[stage] != lead]
     results = results._replace(rows=results.rows.drop(columns=unseen))
     return words.exhibit(

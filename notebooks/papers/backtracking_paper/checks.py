@@ -36,7 +36,8 @@ def draw(results: Results, paper: Paper) -> Exhibit | str:
         "The line is at the median cost of a check over the report's runs of BT.",
         words.on_estimates(numbers.estimated, numbers.checks),
     ]
-    verdict = "One cost fits within a factor of five, but for CBJ on the larger instances of p7."
+    verdict = """The published times are within a factor of five of the line, but for CBJ on the
+    larger instances of p7."""
     after = "Tables 3 to 14"
     return words.exhibit(figure, results, sentences, after, numbers=numbers, verdict=verdict)
 

@@ -65,8 +65,8 @@ def figure_3(counts: pd.DataFrame) -> Exhibit:
     table = pd.DataFrame({heads: counts[column] for heads, column in columns.items()})
     caption = """Instances of Chao's sets that were solved, as published (pub.) and by our
     branch-cut-and-price, on different machines and under different time limits; Orlis et al. had
-    an hour. After Figure 3 of the backtracking report. Its third count is that of its reference
-    [10], a heuristic of k-means clustering and improvement, and so is no count of proofs."""
+    an hour. After Figure 3 of the backtracking report. The column k-means is of its
+    reference [10], a heuristic of clustering and improvement, and so is no count of proofs."""
     verdict = """On every set we prove at least as many as the three counts that it quotes, but with
     a newer machine and a solver that was tuned on these instances."""
     return Exhibit(table, caption, counts, verdict, origin=STORED)

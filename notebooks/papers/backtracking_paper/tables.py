@@ -18,6 +18,7 @@ FRESH = "those in the column fresh"
 SLIPS = {
     8: """The same counts and scores, but for p3.4.a: our copy reads 1 route, perhaps a slip of the
     scan, and the printed score of 20 needs more.""",
+    10: "The same counts and scores, once one slip of the scan is corrected.",
 }
 
 Columns = dict[tuple[str, str], pd.Series]  # by group and head
@@ -87,7 +88,7 @@ def table_2(results: Results, paper: Paper) -> Exhibit | str:
     seconds = _seconds(numbers, results.stages)
     remarks = _remarks(numbers, results.stages)
     sentences = [
-        """Mean seconds to list the routes, as published (pub.) and by our kernels. The rows differ
+        """Mean seconds to list the routes, as published (pub.) and ours. The rows differ
         in their values of Tmax; the fleet itself does not affect a listing.""",
         _on_estimates(remarks),
     ]
@@ -190,13 +191,13 @@ def _seconds(numbers: pd.DataFrame, stages: list[str]) -> Columns:
 
 
 def _decimals(seconds: Columns) -> dict[tuple[str, str], int]:
-    """The report's four decimals, and microseconds for ours, unless they run to hours."""
+    """The report's four decimals, and six or seven for ours, unless they run to hours."""
     decimals = {}
     for (group, head), values in seconds.items():
         if head == "pub.":
             decimals[group, head] = 4
         elif not (values > 1e4).any():
-            decimals[group, head] = 6
+            decimals[group, head] = 7 if (values < 5e-7).any() else 6
     return decimals
 
 

@@ -107,7 +107,7 @@ def of_the_program(studies: Studies) -> Exhibit:
     After section V.B {AFTER}"""
     best = tuning.trials.alpha[:8]
     level = sweep.gap[sweep.alpha >= LEVEL_FROM]
-    verdict = f"""The authors' alpha comes back, as one of a range of good values. The tuner picks
+    verdict = f"""The authors' alpha is one of a range of good values. The tuner picks
     {best[0]:g}, and its eight best trials lie between {best.min():g} and {best.max():g}. From alpha
     {LEVEL_FROM} to 1 the gap in (b) stays between {level.min():.1f}% and {level.max():.1f}%."""
     alone = sweep.assign(relinking=PAPERS.relinking, setting="alpha alone")
@@ -121,6 +121,7 @@ def of_the_text(studies: Studies) -> Exhibit:
     figure, axes = plots.panels(1, 2, height=1.1, sharey=True)
     for ax, dial in zip(axes, DIALS):
         _plot_trials(ax, tuning, dial)
+        ax.set_title(f"The rule rank: trials by {dial}")
     axes[0].set(ylabel="mean gap (%)", ylim=(0, 10))
     plots.key(figure, {line.get_label(): line for line in axes[0].lines})
     caption = f"""Optuna's 24 trials of GRASP under the rule rank, on 28 training instances: by

@@ -54,7 +54,7 @@ def counts(variants: dict[str, pd.DataFrame], paper: Paper) -> Exhibit:
     published in Table I (pub.) and in the authors' log of 32 runs, and in our 30 runs of their
     program (prog.) and of their text. We count the {trivial.sum()} instances of p4 and p5 whose
     optimum is 0, as the log does."""
-    verdict = f"""Every count of the program is within {furthest} of the log. Table I leaves those
+    verdict = f"""On each map the program is within {furthest} of the log. Table I leaves those
     instances out of its 277, but its counts agree with the log's on p4, and nearly on p5, so it
     seems to count them as reached. We cannot explain why it has three more on p3."""
     origin = "The columns prog. and text are stored runs, from data/results/."
@@ -85,5 +85,5 @@ def costs(variants: dict[str, pd.DataFrame]) -> Exhibit:
     caption = """What each difference costs: the instances of each map that one run reaches, and the
     gap over all 277, as means of five runs at the paper's setting."""
     verdict = """The collisions cost most, above all on p3, and the last position comes next. The
-    misfits cost little alone, and the walk nothing. The coin itself does better than rank."""
+    misfits cost little alone, and the walk nothing."""
     return Exhibit(table, caption, numbers, verdict, origin=STORED, decimals=1)

@@ -72,8 +72,13 @@ def draw(outcome: Outcome, paper: Paper) -> Exhibit:
     table = numbers[list(heads)].set_axis(pd.MultiIndex.from_tuples(heads.values()), axis="columns")
     if "gap" not in table:  # scores have no total
         table = table.drop("total")
+    elif trivial := _trivial(frames):
+        ours = [head for head in table if head[0] in ("n", "in all runs") and head[1] != "pub."]
+        like_for_like = table.loc[["total"]].rename({"total": f"with the {trivial}"})
+        like_for_like[ours] += trivial
+        table = pd.concat([table, like_for_like.drop(columns="gap", level=0)])
     verdict = """Our reading of the text does better than the published table, chiefly on p3 and
-    p5. The program comes near it, once those eight instances are counted, as in the chart."""
+    p5. The program comes near it, in the last row."""
     return Exhibit(
         table,
         _caption(outcome, frames),
@@ -128,21 +133,27 @@ def _heads(
     return heads | {column: head for column, head in others.items() if column in numbers}
 
 
+def _trivial(frames: dict[str, pd.DataFrame]) -> int:
+    """How many instances of optimum 0 the published counts of the total seem to include."""
+    counted = frames["published"]["all"][frames["ours"].runs > 0].dropna().index
+    return sum(name[:4] in counted for name in trivial_instances())
+
+
 def _caption(outcome: Outcome, frames: dict[str, pd.DataFrame]) -> str:
     targets = [best_known(entry) for entry in outcome.entries]
     words = []
     if any(target is not None for target in targets):
         words.append("""Of each set's n instances, those on which GRASP reaches the best known score
-        in all runs and in only some, and our mean gap to it.""")
+        in all runs and in only some, and the mean gap of ours.""")
     if None in targets:
         words.append("The scores of GRASP's runs are given where no best score is known.")
     published = frames["published"]["all"].dropna().index
     if len(published):
         words.append("The published counts (pub.) are of 30 runs at alpha 0.86, 3,540 iterations.")
-    if trivial := sum(name[:4] in published for name in trivial_instances()):
+    if trivial := _trivial(frames):
         words.append(
             f"On p4 and p5 they seem to include instances whose optimum is 0 ({trivial} in all), "
-            "which n and our counts leave out."
+            "which we count only in the last row."
         )
     if "program" in frames:
         words.append("Prog. is our version of the authors' program.")

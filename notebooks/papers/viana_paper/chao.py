@@ -32,7 +32,7 @@ SHORT = {"none": "no cuts", "triangle cliques": "triangles"}  # as heads of colu
 TERMS = (  # what both captions say about their runs
     f"For walks, travel times that are not whole are rounded down, to {STEPS} steps in Tmax, "
     "which weakens the bounds but keeps them valid. Runs start from routes of our heuristic "
-    "search. Only pricing over walks and min-cuts are in our pages of Viana."
+    "search. Walks and min-cuts are Viana's; the rest is from other works."
 )
 
 
@@ -87,7 +87,8 @@ def proofs(runs: Runs) -> Exhibit | str:
     )
     verdict = (
         "Min-cuts lower the mean gap of walks by about half, but prove no more instances in 30 s. "
-        "Our triangle cliques cost more time than they save. With ng-routes, all 20 are proven."
+        "Our triangle cliques cost more time than they save. Ng-routes prove all 20, but they also "
+        "need no rounding, so that lead is not the pricing's alone."
     )
     return Exhibit(
         grouped(numbers, heads),
@@ -113,19 +114,22 @@ def bounds(runs: Runs) -> Exhibit | str:
     frame = runs.frame.assign(cuts=runs.frame.cuts.map(cuts_in_words))
     limits = {}
     for (pricing, cuts), own in frame.groupby(VARIANT, sort=False):
-        head = SHORT.get(cuts, cuts) if pricing == "thesis" else PRICINGS[pricing]
-        columns["last bound", head] = own.set_index("instance").bound
+        head = SHORT.get(cuts, cuts) if pricing == "thesis" else "our cuts"
+        columns[f"bound, {PRICINGS[pricing]}", head] = own.set_index("instance").bound
         limits[pricing] = f"{own.time_limit.iloc[0]:g} s over {PRICINGS[pricing]}"
     table = pd.DataFrame(columns, index=numbers.instance.unique())
     table = table.rename_axis("instance").reset_index()
-    both = "; both means min-cuts and triangle cliques" if ("last bound", "both") in columns else ""
+    both = (
+        "; both means min-cuts and triangle cliques" if ("bound, walks", "both") in columns else ""
+    )
     caption = (
         f"Bounds of branch-cut-and-price after at most {' and '.join(limits.values())}, beside the "
         f"best published score and ours. Walks have a column for each choice of cuts{both}. {TERMS}"
     )
     verdict = (
-        "Every run finds the best known score, so all the gaps are in the bounds. Min-cuts gain "
-        "most on sets 4 and 7."
+        "Every run finds the best known score, so a bound that equals it is a proof. Min-cuts gain "
+        "most on sets 4 and 7. Both can end higher than min-cuts alone, as they get through fewer "
+        "nodes."
     )
     return Exhibit(table, caption, numbers, verdict, runs.refusals(), timings=True)
 

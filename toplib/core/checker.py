@@ -6,6 +6,7 @@ from numbers import Integral
 
 import numpy as np
 
+from toplib.core._clock import beside
 from toplib.core.problems import MTSP, TOLERANCE, TOP, Problem
 from toplib.core.schedule import schedule
 
@@ -53,7 +54,10 @@ def fault(instance: Problem, route: Sequence[int]) -> str:
             closes = instance.windows[point, 1]
             if arrival > closes + TOLERANCE:
                 place = instance.mention(point)
-                return f"reaches {place} at {arrival:.12g}, after it closes at {closes:.12g}"
+                comes, shuts = (
+                    f"{t:.12g}{beside(instance.time_zero, t)}" for t in (arrival, closes)
+                )
+                return f"reaches {place} at {comes}, after it closes at {shuts}"
     if isinstance(instance, TOP) and length > instance.limit:
         return f"has length {length:.12g}, over tmax={instance.tmax:.12g}"
     return ""

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from toplib.core._clock import beside
 from toplib.core.network import Network
 from toplib.core.problems import TOLERANCE, TOP, Problem
 
@@ -83,14 +84,20 @@ def _late(network: Network, node: int) -> str:
     arrival = network.hours[0, 0] + network.from_start[node] - network.surcharge[node]
     if top.windows is not None and arrival > top.windows[point, 1] + TOLERANCE:
         return (
-            f"{top.mention(point)} closes at {top.windows[point, 1]:g}, "
-            f"and cannot be reached before {arrival:g}."
+            f"{top.mention(point)} closes at {_when(top, top.windows[point, 1])}, "
+            f"and cannot be reached before {_when(top, arrival)}."
         )
     home = max(network.earliest[node] + network.to_end[node], network.hours[-1, 0])
-    limit = f"tmax={top.tmax:g}"
+    limit = f"tmax={_when(top, top.tmax)}"
     if top.windows is not None and home <= top.limit:
-        limit = f"{top.mention(end)} closes at {top.windows[end, 1]:g}"
-    return f"A route that visits {top.mention(point)} cannot end before {home:g}, but {limit}."
+        limit = f"{top.mention(end)} closes at {_when(top, top.windows[end, 1])}"
+    place = top.mention(point)
+    return f"A route that visits {place} cannot end before {_when(top, home)}, but {limit}."
+
+
+def _when(top: TOP, time: float) -> str:
+    """A time in a sentence, with the time of day if there is a clock."""
+    return f"{time:g}{beside(top.time_zero, time)}"
 
 
 def why_empty(top: TOP) -> str:

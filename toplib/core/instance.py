@@ -9,7 +9,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from toplib.core import metrics, rules, validate
+from toplib.core import _clock, metrics, rules, validate
 from toplib.core.validate import Array
 
 MOST_VEHICLES = 100_000  # a result lists a route for each, used or not
@@ -26,6 +26,7 @@ class Instance:
         start: An index; or a tuple with one for each vehicle, if they differ.
         end: "start", "last", "anywhere" or an index.
         names: A tuple of strings, or None.
+        time_zero: The hour of the day at time 0, as in 9.5 for 09:30, or None.
         account: What `toplib.read` made of its file, or None. It is no argument and no part of the
             problem, so copies do not have it.
     """
@@ -41,6 +42,7 @@ class Instance:
     name: str = ""
     service_times: Any = None
     speed: float | None = None
+    time_zero: Any = None
     account: ClassVar[Any] = None
 
     def __post_init__(self) -> None:
@@ -61,6 +63,8 @@ class Instance:
             self._set(service_times=validate.array("service_times", self.service_times, (self.n,)))
         if self.speed is not None:
             self._set(speed=validate.number("speed", self.speed, 1e-100))
+        if self.time_zero is not None:
+            self._set(time_zero=_clock.hour(self.time_zero))
 
     def _set_fleet(self) -> None:
         count = validate.whole("vehicles", getattr(self, "vehicles", 1), 1)
@@ -254,10 +258,10 @@ class Instance:
 
     @cached_property
     def fingerprint(self) -> str:
-        """A hash of all that defines the problem; labels and unset features are left out."""
+        """A hash of all that defines the problem; labels, clock and unset rules are left out."""
         digest = hashlib.sha256()
         for key, value in sorted(self.fields().items()):
-            if value is not None and key not in ("name", "names"):
+            if value is not None and key not in ("name", "names", "time_zero"):
                 data = value.tobytes() if isinstance(value, np.ndarray) else str(value).encode()
                 digest.update(key.encode() + data)
         return digest.hexdigest()[:12]

@@ -70,6 +70,9 @@ class TOP(Instance):
             never closes. Routes leave at time 0, or when the start opens, and a route's length
             is the time at which it ends. A round trip must be back before its depot closes.
         required: The indices or names of customers that must be visited (default `None`).
+        time_zero: The time of day at time 0, as `"09:30"` or in hours, as 9.5 (default `None`).
+            Times are then minutes, and results also show them on the clock. Like the names it is
+            only a label: it moves no window, and plays no part in `==`.
 
     Raises:
         ValueError: For a bad argument or a missing `tmax`. The message names the cause.
@@ -108,6 +111,7 @@ class TOP(Instance):
         speed: float | None = None,
         time_windows: ArrayLike | None = None,
         required: int | str | Iterable[int | str] | None = None,
+        time_zero: float | str | None = None,
     ) -> None:
         self._set(vehicles=vehicles)  # checked together with `start`
         super().__init__(
@@ -121,6 +125,7 @@ class TOP(Instance):
             name=name,
             service_times=service_times,
             speed=speed,
+            time_zero=time_zero,
         )
         scores = validate.array("scores", scores, (self.n,))
         tmax = validate.number("tmax", None if tmax is _REQUIRED else tmax)
@@ -188,6 +193,9 @@ class MTSP(Instance):
             minutes on foot. `distances` stays in km, and `travel(i, j)` gives times.
         use_all: Whether every salesman must drive (default `True`). `False` means *at most*
             `vehicles` routes. An idle salesman stays where he is and costs nothing.
+        time_zero: The time of day at time 0, as `"09:30"` or in hours, as 9.5 (default `None`).
+            Times are then minutes, and results also show them on the clock. Like the names it is
+            only a label: it moves no window, and plays no part in `==`.
 
     Raises:
         ValueError: For a bad argument, or limits on the stops that no routes can meet. The
@@ -226,6 +234,7 @@ class MTSP(Instance):
         service_times: ArrayLike | None = None,
         speed: float | None = None,
         use_all: bool = True,
+        time_zero: float | str | None = None,
     ) -> None:
         self._set(vehicles=vehicles)  # checked together with `start`
         super().__init__(
@@ -239,6 +248,7 @@ class MTSP(Instance):
             name=name,
             service_times=service_times,
             speed=speed,
+            time_zero=time_zero,
         )
         self._set(
             min_stops=validate.whole("min_stops", min_stops),

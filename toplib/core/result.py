@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from toplib.core import validate
+from toplib.core._clock import time_of_day
 from toplib.core.checker import InvalidSolution, check, route_length, stops
 from toplib.core.problems import TOP, Problem
 from toplib.core.schedule import schedule
@@ -118,7 +119,9 @@ class Result:
             A DataFrame with the columns `route`, `stop`, `point`, `name`, the coordinates if
             there are any, the `distance` driven so far, and a TOP's `score`. Windows, service
             times or a speed add `arrival`, `wait` and `departure`. Service times also add
-            `service_time`, and windows `open` and `close`.
+            `service_time`, and windows `open` and `close`. If the instance has a `time_zero`, then
+            `arrival_clock`, `begin_clock` (of the visit), `departure_clock`, `open_clock` and
+            `close_clock` give times of day, as in `"09:30"`; the last is blank for never.
 
         Example:
             >>> import toplib
@@ -149,12 +152,19 @@ class Result:
         if instance.service_times is not None:
             again = frame.duplicated(["route", "point"])  # a round trip's depot is served once
             frame["service_time"] = np.where(again, 0.0, instance.service_times[points])
-        timing = (instance.windows, instance.speed, instance.service_times)
+        timing = (instance.windows, instance.speed, instance.service_times, instance.time_zero)
         if any(rule is not None for rule in timing):
             times = [visit[1:] for route in self.routes for visit in schedule(instance, route)]
             frame[["arrival", "wait", "departure"]] = np.reshape(times, (-1, 3))
         if instance.windows is not None:
             frame[["open", "close"]] = instance.windows[points]
+        if instance.time_zero is not None:
+            minutes = frame.assign(begin=frame["arrival"] + frame["wait"])
+            for key in ("arrival", "begin", "departure", "open", "close"):
+                if key in minutes:
+                    frame[f"{key}_clock"] = [
+                        time_of_day(instance.time_zero, t) for t in minutes[key]
+                    ]
         return frame
 
     def plot(
@@ -229,6 +239,8 @@ class Result:
     def report(self, most: int | None = None) -> str:
         """The instance, the summary, the routes and any message, as text.
 
+        If the instance has a `time_zero`, a line under each route says when its visits begin.
+
         Args:
             most: The most points to name in each route (default `None`: all).
 
@@ -246,16 +258,31 @@ class Result:
         lines = [repr(self.instance), self.summary()]
         for r, (route, length) in enumerate(zip(self.routes, self.lengths)):
             labels = [self.instance.label(point) for point in route]
-            if most and len(labels) > most:
-                labels[most - 1 : -1] = [f"({len(labels) - most} more)"]
             digits = ".3g" if 0 < length < 0.1 else ".2f"
-            lines.append(f"  route {r}, length {length:{digits}}: {' > '.join(labels)}")
+            lines.append(f"  route {r}, length {length:{digits}}: {' > '.join(_cut(labels, most))}")
+            if self.instance.time_zero is not None and stops(self.instance, route):
+                lines.append(f"    {', '.join(_cut(_timetable(self.instance, route), most))}")
         if self.message:
             lines.append(self.message)
         return "\n".join(lines)
 
     def __repr__(self) -> str:
         return self.report(most=30)
+
+
+def _timetable(instance: Problem, route: list[int]) -> list[str]:
+    """Each point of a route, after the time of day at which its visit begins."""
+    return [
+        f"{time_of_day(instance.time_zero, arrival + wait)} {instance.label(point)}"
+        for point, arrival, wait, _ in schedule(instance, route)
+    ]
+
+
+def _cut(labels: list[str], most: int | None) -> list[str]:
+    """At most so many labels, with a count in place of those before the last."""
+    if not most or len(labels) <= most:
+        return labels
+    return [*labels[: most - 1], f"({len(labels) - most} more)", labels[-1]]
 
 
 def _shown(value: float) -> str:

@@ -25,7 +25,7 @@ def read(
     sheet: str | int | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
-    time_zero: str | None = None,
+    time_zero: str | float | None = None,
     columns: Sequence[str | None] | str | None = None,
     **keywords: Any,
 ) -> Problem:
@@ -45,7 +45,9 @@ def read(
         encoding: Of a text file, such as `"cp1251"`. By default Unicode, or else Windows-1252.
         decimal: The decimal mark, `"."` or `","`. By default the file's numbers decide.
         time_zero: The clock time at which routes leave, such as `"09:00"`. Clock times in the table
-            become minutes after it. By default it is when the start opens.
+            become minutes after it. By default it is when the start opens. With it, or with a
+            clock time as `tmax`, opening hours such as 8, 8.30 and 830 are times of day too. The
+            instance keeps it, in hours, as its `time_zero`.
         columns: The role of each column, as in `["name", "x", "y", None, "score"]`, where None
             leaves one out. By default the header gives the roles.
         **keywords: `x`, `y`, `lat`, `lon`, `position`, `names`, `ids`, `scores`, `service_times`,

@@ -11,7 +11,7 @@ from toplib.formats.account import Account
 from toplib.formats.hours import DAY
 
 
-def on_the_clock(fields: dict[str, Any], time_zero: str | None, account: Account) -> TOP:
+def on_the_clock(fields: dict[str, Any], time_zero: str | float | None, account: Account) -> TOP:
     """The TOP whose windows, and perhaps its Tmax, were clock times.
 
     Its `time_windows` come as minutes from midnight, with NaN for a blank opening.
@@ -26,7 +26,7 @@ def on_the_clock(fields: dict[str, Any], time_zero: str | None, account: Account
     home_by = hours.minutes(tmax)
     if home_by is not None:
         tmax = home_by - zero if home_by > zero else home_by + DAY - zero
-    top = TOP(**timeless | {"tmax": tmax})
+    top = TOP(**timeless | {"tmax": tmax, "time_zero": zero / 60})
     opens, closes = times.T
     overnight = np.isfinite(closes) & (closes >= DAY - 1)
     if time_zero is None and not (opens[starts] > 0).any() and overnight.any():
@@ -37,7 +37,7 @@ def on_the_clock(fields: dict[str, Any], time_zero: str | None, account: Account
     return top.replace(time_windows=_in_shift(top, times, zero, account))
 
 
-def _time_zero(times: Array, given: str | None, starts: list[int]) -> float:
+def _time_zero(times: Array, given: str | float | None, starts: list[int]) -> float:
     """When routes leave, in minutes from midnight.
 
     Unless given, it is when the start opens, or if that is blank the earliest opening of all.
@@ -45,7 +45,7 @@ def _time_zero(times: Array, given: str | None, starts: list[int]) -> float:
     for opens in (times[starts, 0], times[:, 0]):
         if given is None and not np.isnan(opens).all():
             return float(np.nanmin(opens))
-    zero = hours.minutes(given)
+    zero = hours.leaving(given)
     if zero is None:
         raise ValueError(f"time_zero must be a clock time such as '09:00', not {given!r}")
     return zero

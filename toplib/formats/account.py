@@ -2,9 +2,12 @@
 
 from dataclasses import dataclass, field
 
+import numpy as np
+
+from toplib.core._clock import clock_time
 from toplib.core.metrics import _on_globe
 from toplib.core.problems import TOP, Problem
-from toplib.formats.text import _clock_time
+from toplib.formats import _bare_hours
 
 TIME_UNITS = {"minutes": 60, "hours": 1, "seconds": 3600}  # how many make an hour
 _KM = {"km": 1, "metres": 0.001, "miles": 1.609}
@@ -26,7 +29,7 @@ class Account:
         left_out: The headers of the columns that gave nothing.
         units: Those of `"travel"`, `"visits"` and `"opening hours"`, where the file tells, as in
             `{"travel": "km"}`.
-        time_zero: The clock time at which routes leave, in hours, as `plot_timeline` takes it:
+        time_zero: The clock time at which routes leave, in hours, as the instance has it:
             9.5 is 09:30. None if the file has no clock times.
         notes: The other things that were decided.
         warnings: What may make this another problem than the one that was meant.
@@ -73,13 +76,36 @@ class Account:
             *self.notes,
         ]
         if self.time_zero is not None:
-            clock = _clock_time(60 * self.time_zero, wrap=False)
+            clock = clock_time(60 * self.time_zero, wrap=False)
             self.notes.append(f"time 0 is {clock}; all times are minutes after it")
         if isinstance(instance, TOP) and instance.windows is not None:
             self.notes.append("a visit need only begin by closing time, and may end after it")
             if self.columns:  # a benchmark file means what it says
                 self._check_repeats(instance)
+                self._check_hours(instance)
         self._check_units(instance)
+        self._check_free_travel(instance)
+
+    def _check_hours(self, top: TOP) -> None:
+        """Warn of times of day that were read as plain numbers, unless the reader has."""
+        warned = any(_bare_hours.ADVICE in warning for warning in self.warnings)
+        if self.time_zero is None and not warned and (doubt := _bare_hours.doubt(top, self.units)):
+            self.warnings.append(doubt)
+
+    def _check_free_travel(self, instance: Problem) -> None:
+        """Warn of a matrix that was never filled in, or only for the depot."""
+        if instance.matrix is None:
+            return
+        costly = np.isfinite(instance.matrix) & (instance.matrix > 0)
+        free = instance.matrix == 0
+        between = np.ix_(instance.customers, instance.customers)
+        if not costly.any() and free.sum() > instance.n:
+            trips = "every trip"
+        elif len(instance.customers) > 2 and free[between].all():
+            trips = "every trip between two customers"
+        else:
+            return
+        self.warnings.append(f"{trips} is free, since the matrix has 0 for it; fill in its times")
 
     def _check_repeats(self, top: TOP) -> None:
         """Warn of one place in two rows, which is how people write a break for lunch."""

@@ -14,6 +14,7 @@ from toplib.formats.roles import _AXES, _LABELS, Columns, matches
 from toplib.formats.roles import HEADERS as HEADERS
 from toplib.formats.sheets import (
     UNSTORED,
+    Cell,
     Row,
     Sheet,
     _cells,
@@ -175,7 +176,7 @@ def _suits(sheet: Sheet, label: str, cells: list[Any], role: str) -> bool:
         return False
     if role == "required":
         return any(as_text(cell).casefold() in hours.YES for cell in cells)
-    return "" not in cells if role == "names" else _figures(cells)
+    return 2 * cells.count("") < len(cells) if role == "names" else _figures(cells)
 
 
 def read_table(
@@ -212,10 +213,7 @@ def read_table(
             fields["metric"] = metric
     _take_units(sheet.account)
     if "names" in cells:
-        for row, label, cell in cells["names"]:
-            if cell == UNSTORED or (cell == "" and not sheet.given):
-                sheet.numbers([(row, label, cell)], None)  # which says why there is no value
-        fields["names"] = [row.text(columns["names"]) or str(k) for k, row in enumerate(rows)]
+        fields["names"] = _names(sheet, cells["names"])
     blanks = [
         (k, sheet.error(row, f"column {label!r} has no value; only a start or an end needs none"))
         for role in ("scores", "service_times")
@@ -225,6 +223,24 @@ def read_table(
     labelled = [columns[role] for role in _LABELS if role in columns]
     keys = {header.text(i): _texts(rows, i) for i in labelled + spare}
     return fields | {"size": len(rows), "keys": keys, "blanks": blanks}
+
+
+def _names(sheet: Sheet, cells: list[Cell]) -> list[str]:
+    """Each point's name. One that has none goes by its index."""
+    for row, label, cell in cells:
+        if cell == UNSTORED:
+            sheet.numbers([(row, label, cell)], None)  # which says why there is no value
+    names = [as_text(cell) for _, _, cell in cells]
+    taken = set(names)
+    blank = [k for k, name in enumerate(names) if not name]
+    for k in blank:
+        names[k] = str(k) if sheet.given else f"point {k}"
+        while names[k] in taken:
+            names[k] += "'"
+    if blank:
+        more = f", and so for {len(blank) - 1} more" if len(blank) > 1 else ""
+        sheet.note(f"a point with no name is called {names[blank[0]]!r}{more}")
+    return names
 
 
 def _take_units(account: Account) -> None:
@@ -239,6 +255,10 @@ def _take_units(account: Account) -> None:
                 unit = "minutes"
         if unit:
             account.units.setdefault(what, unit)
+    for role in ("open", "time_windows"):  # where "hours" is no unit, as in "opening hours"
+        unit = roles.unit(account.columns.get(role, ""))
+        if unit == "minutes":
+            account.units.setdefault("opening hours", unit)
 
 
 def _left_out(

@@ -21,7 +21,7 @@ def read_quietly(
     sheet: str | int | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
-    time_zero: str | None = None,
+    time_zero: str | float | None = None,
     columns: Sequence[str | None] | None = None,
     **keywords: Any,
 ) -> Problem:
@@ -69,7 +69,11 @@ def _drop_rules_of_a_top(fields: dict[str, Any], account: Account) -> None:
 
 
 def _instance(
-    label: str, fields: dict[str, Any], account: Account, time_zero: str | None, clock_given: bool
+    label: str,
+    fields: dict[str, Any],
+    account: Account,
+    time_zero: str | float | None,
+    clock_given: bool,
 ) -> Problem:
     """The TOP or mTSP of these arguments. `clock_given` says that the caller gave a clock time."""
     # These came from the reader of a table, and are no arguments.

@@ -5,18 +5,26 @@ import math
 from collections.abc import Callable, Mapping
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from toplib.core import metrics, validate
+from toplib.core._clock import time_of_day
 from toplib.core.problems import MTSP, TOP, Problem
 from toplib.core.result import Result
+from toplib.core.schedule import Visit, schedule
 from toplib.core.version import __version__
 from toplib.formats.reports import save_table
 from toplib.formats.text import FormatError, _parse_json, decode, write_atomically
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 FORMAT = "toplib-result"
-VERSION = 2
-_NEW_IN_2 = ("time_windows", "required", "speed", "service_times")  # left out when unused
+VERSION = 3  # adds the clock. A result without one is written as 2, which older releases open.
+_OPTIONAL = ("time_windows", "required", "speed", "service_times", "time_zero")
+_DECIMALS = {"distance": 3} | dict.fromkeys(
+    ("service_time", "arrival", "wait", "departure", "open", "close"), 2
+)
 _FIELDS = (
     "routes",
     "status",
@@ -41,7 +49,7 @@ def writer_for(instance: Problem, path: Place) -> Callable[[Result, Place], None
     """The function that writes a result of this instance to this path, if there is one."""
     writers: dict[str, Callable[[Result, Place], None]] = {
         ".json": lambda result, path: write_atomically(path, to_json(result) + "\n"),
-        ".csv": lambda result, path: save_table(result.to_frame(), path),
+        ".csv": lambda result, path: save_table(_visits(result), path),
         ".geojson": lambda result, path: write_atomically(path, _dumps(_geojson(result)) + "\n"),
         ".tour": lambda result, path: write_atomically(path, _tours(result)),
     }
@@ -53,9 +61,18 @@ def writer_for(instance: Problem, path: Place) -> Callable[[Result, Place], None
     return writers[suffix]
 
 
+def _visits(result: Result) -> "pd.DataFrame":
+    """The table of visits. On a clock it is for a driver: rounded, and blank for never."""
+    frame = result.to_frame()
+    if result.instance.time_zero is None:
+        return frame
+    return frame.round(_DECIMALS).replace(math.inf, math.nan)
+
+
 def to_json(result: Result) -> str:
     """A result with its whole instance, so that it can be checked again anywhere."""
-    head = {"format": FORMAT, "version": VERSION, "toplib": __version__}
+    version = 2 if result.instance.time_zero is None else VERSION
+    head = {"format": FORMAT, "version": version, "toplib": __version__}
     answer = {key: getattr(result, key) for key in ("objective", "lengths", *_FIELDS)}
     return _dumps(head | answer | {"instance": _instance_entry(result.instance)})
 
@@ -64,7 +81,7 @@ def _instance_entry(instance: Problem) -> dict[str, Any]:
     """An instance as a saved file holds it."""
     entry = {"problem": type(instance).__name__}
     for key, value in instance.fields().items():
-        if value is not None or key not in _NEW_IN_2:
+        if value is not None or key not in _OPTIONAL:
             entry[key] = value
     return entry
 
@@ -114,10 +131,10 @@ def load_result(path: str | PathLike[str]) -> Result:
     if not isinstance(saved, dict) or saved.get("format") != FORMAT:
         raise FormatError(source, "this is not a result saved by toplib")
     version = saved.get("version")
-    if version not in (1, VERSION):
+    if version not in range(1, VERSION + 1):
         raise FormatError(
             source,
-            f"its format version is {version!r}, and this toplib reads 1 and {VERSION}; upgrade "
+            f"its format version is {version!r}, and this toplib reads 1 to {VERSION}; upgrade "
             "toplib",
         )
     try:
@@ -183,18 +200,37 @@ def _geojson(result: Result) -> dict[str, Any]:
         geometry = {"type": kind, "coordinates": coordinates}
         return {"type": "Feature", "geometry": geometry, "properties": properties}
 
-    features = [
-        feature(*_line([places[point] for point in route]), route=r, length=length)
-        for r, (route, length) in enumerate(zip(result.routes, result.lengths))
-        if len(route) > 1
-    ]
+    features = []
+    times: dict[int, dict[str, str]] = {}  # of each customer's visit
+    for r, (route, length) in enumerate(zip(result.routes, result.lengths)):
+        about: dict[str, Any] = {"route": r, "length": length}
+        if instance.time_zero is not None:
+            visits = [_on_clock(instance.time_zero, visit) for visit in schedule(instance, route)]
+            times |= {point: visit for point, visit in zip(route, visits) if point in route_of}
+            about["length"] = round(length, 2)
+            about["departure_clock"] = visits[0]["departure_clock"]
+            about["arrival_clock"] = visits[-1]["arrival_clock"]
+        if len(route) > 1:
+            features.append(feature(*_line([places[point] for point in route]), **about))
     for point, place in enumerate(places):
-        score = {"score": instance.scores[point]} if isinstance(instance, TOP) else {}
-        name = instance.label(point)
-        features.append(
-            feature("Point", place, point=point, name=name, route=route_of.get(point), **score)
-        )
+        about = {"point": point, "name": instance.label(point), "route": route_of.get(point)}
+        if isinstance(instance, TOP):
+            about["score"] = instance.scores[point]
+        about |= times.get(point, {})
+        if instance.time_zero is not None and instance.windows is not None:
+            for key, time in zip(("open_clock", "close_clock"), instance.windows[point]):
+                about[key] = time_of_day(instance.time_zero, time) or None
+        features.append(feature("Point", place, **about))
     return {"type": "FeatureCollection", "features": features}
+
+
+def _on_clock(time_zero: float, visit: Visit) -> dict[str, str]:
+    """A visit's times of day, under the names that the table of visits gives them."""
+    return {
+        "arrival_clock": time_of_day(time_zero, visit.arrival),
+        "begin_clock": time_of_day(time_zero, visit.arrival + visit.wait),
+        "departure_clock": time_of_day(time_zero, visit.departure),
+    }
 
 
 def _line(places: list[list[float]]) -> tuple[str, Any]:

@@ -72,14 +72,6 @@ def parse_number(word: str) -> float | None:
     return float(word) if _NUMBER.fullmatch(word) and math.isfinite(float(word)) else None
 
 
-def _clock_time(minutes: float, wrap: bool = True) -> str:
-    """Minutes from midnight as in 09:30. Unless they `wrap`, the next day's are as in 33:30."""
-    hour, minute = divmod(round(minutes), 60)
-    if wrap:
-        hour %= 24
-    return f"{hour:02}:{minute:02}"
-
-
 def decode(data: bytes, source: str, encoding: str | None = None) -> str:
     """Text with \\n line ends, by its byte-order mark, else as UTF-8, else as Windows-1252."""
     candidates = [encoding] if encoding else _likely_encodings(data)

@@ -6,11 +6,11 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 from matplotlib.typing import ColorType
 
+from toplib.core._clock import DAY, clock_time
 from toplib.core.checker import vehicles_of
 from toplib.core.problems import TOP, Problem
 from toplib.core.result import Result
 from toplib.core.schedule import Visit, schedule
-from toplib.formats.text import _clock_time
 from toplib.plots._marks import Look, font_size, line_width, series_colour
 from toplib.plots.keys import Symbol, key
 from toplib.plots.look import literal
@@ -31,7 +31,8 @@ def plot_timeline(result: Result, ax: Axes | None = None, time_zero: float | Non
         result: What `toplib.solve` returned, or a `Result` of your own routes.
         ax: The axes to draw in. By default, those of a new pyplot figure as tall as the rows need.
         time_zero: The hour of the day at time 0, such as 9.5 for 09:30. Times are then taken as
-            minutes, and shown as on a clock. By default they are plain numbers.
+            minutes, and shown as on a clock. By default it is the instance's `time_zero`; if that
+            is None, times are plain numbers.
 
     Returns:
         The axes.
@@ -92,6 +93,8 @@ def plot_timeline(result: Result, ax: Axes | None = None, time_zero: float | Non
     ax.spines["left"].set_visible(False)
     ax.grid(axis="x", color="0.8", ls="-", lw=0.4)
     ax.set_axisbelow(True)
+    if time_zero is None:
+        time_zero = instance.time_zero
     if time_zero is not None:
         _show_clock(ax, time_zero, right)
     entries = _symbols(instance, any(visit.wait for day in days for visit in day))
@@ -141,8 +144,9 @@ def _symbols(instance: Problem, waits: bool) -> dict[str, Symbol]:
 
 
 def _show_clock(ax: Axes, time_zero: float, minutes: float) -> None:
-    step = next((s for s in (15, 30, 60, 120) if minutes / s <= 9), 360)
+    step = next((s for s in (15, 30, 60, 120, 360, 720) if minutes / s <= 9), 0)
+    step = step or DAY * math.ceil(minutes / DAY / 9)
     zero = round(60 * time_zero)
     marks = range(-zero % step, int(minutes) + 1, step)
-    ax.set_xticks(marks, [_clock_time(zero + m) for m in marks])
+    ax.set_xticks(marks, [clock_time(zero + m) for m in marks])
     ax.set_xlabel("time of day")

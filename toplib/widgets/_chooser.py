@@ -12,11 +12,11 @@ from typing import Any, cast
 
 import ipywidgets as ipw
 
+from toplib.core._clock import clock_time
 from toplib.core.problems import TOP, Problem
 from toplib.formats import _outline, hours
 from toplib.formats.account import _KM
 from toplib.formats.roles import HEADERS
-from toplib.formats.text import _clock_time
 from toplib.widgets import _messages, _typed
 from toplib.widgets._boxes import TypedBox, display, notice, small
 from toplib.widgets._column_menus import ColumnMenus, reassigned, with_roles
@@ -304,10 +304,12 @@ class ReadingControls(ipw.VBox):
         distance = units.travel if units.travel in _KM else "distance"
         time = units.time.removesuffix("s") or "unit of time"
         fields["speed"].put(keywords.get("speed") or 1.0, f"{distance} per {time}")
-        leaving = "" if units.leaving is None else _clock_time(units.leaving)
+        leaving = "" if units.leaving is None else clock_time(units.leaving)
         fields["time_zero"].put(keywords.get("time_zero"), "", leaving)
         has_hours = instance is not None and instance.windows is not None
-        display(fields["time_zero"], has_hours or "time_zero" in keywords)
+        display(
+            fields["time_zero"], has_hours or "time_zero" in keywords or "“leave at”" in self.error
+        )
         fields["scores"].value = _has_equal_scores(keywords)
         display(fields["scores"], self._problem != "mtsp")
         sheets = {"": "the one with a table"} | {name: name for name in self._sheets}
@@ -393,6 +395,6 @@ def _offer(menu: ipw.Dropdown, options: Mapping[Any, str], value: Any) -> None:
 def _shift_in_words(leaving: float, length: float, is_clock: bool) -> str:
     """What goes after a Tmax, which was typed as minutes or as a time of day."""
     if is_clock:
-        return f"{length:g} minutes from {_clock_time(leaving)}"
+        return f"{length:g} minutes from {clock_time(leaving)}"
     days = f", day {(leaving + length) // hours.DAY + 1:g}" if length >= hours.DAY else ""
-    return f"minutes: {_clock_time(leaving)} to {_clock_time(leaving + length)}{days}"
+    return f"minutes: {clock_time(leaving)} to {clock_time(leaving + length)}{days}"

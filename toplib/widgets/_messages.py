@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
+from toplib.core._clock import clock_time
 from toplib.core.problems import TOP
 from toplib.formats._outline import Column
 from toplib.formats.roles import _OF_TRIPS, hint
-from toplib.formats.text import _clock_time
 from toplib.widgets._reading import Keywords, Reading, closing
 from toplib.widgets._wording import NO_SCORES, ROLES, of_second_file, reworded
 
@@ -43,7 +43,7 @@ def warnings_of(reading: Reading, keywords: Keywords, problem: str | None) -> li
     closes = closing(instance)
     if closes < instance.tmax:
         leaving = reading.units.leaving
-        when = f"{closes:g}" if leaving is None else _clock_time(leaving + closes)
+        when = f"{closes:g}" if leaving is None else clock_time(leaving + closes)
         end = instance.mention(instance.ends[0])
         doubts.append(f"{end} closes at {when}, so routes end by then, though “Tmax” is later")
     return doubts

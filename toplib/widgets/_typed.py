@@ -6,10 +6,10 @@ Each function raises a ValueError that says what to type instead.
 import re
 from typing import NamedTuple
 
+from toplib.core._clock import clock_time
 from toplib.formats import hours, roles
 from toplib.formats.account import _KM, TIME_UNITS
 from toplib.formats.sheets import spell
-from toplib.formats.text import _clock_time
 
 _PER_HOUR = {"kph": "km/h", "kmh": "km/h", "mph": "miles/h"}
 
@@ -70,7 +70,7 @@ def hour(text: str) -> str:
     minutes = hours.minutes(f"{spelt}:00" if spelt.isdecimal() else spelt)
     if minutes is None or minutes > hours.DAY:
         raise ValueError(f"{text!r} is not a time of day, such as 09:00 or 10 pm.")
-    return _clock_time(minutes)
+    return clock_time(minutes)
 
 
 def tmax(text: str, units: Units) -> float | str:
@@ -83,7 +83,7 @@ def tmax(text: str, units: Units) -> float | str:
                 f"{text} is a time of day, but the file has no clock times. Type how long a route "
                 f"may be{', in ' + units.tmax if units.tmax else ''}."
             )
-        return _clock_time(clock, wrap=False)
+        return clock_time(clock, wrap=False)
     amount, unit = _with_unit(text)
     minutes = hours.duration(text)
     if not unit and minutes is not None:

@@ -51,6 +51,7 @@ _ADVICE: dict[str, str | Callable[[re.Match[str]], str]] = {
     r"pass sheet= to choose": "choose one under “sheet”",
     r"pass time_zero= \(--time-zero\)": "type it in “leave at”",
     r"pass time_zero= or give tmax as a clock time": "type an hour in “leave at”",
+    r"a clock (needs opening hours .*)": r"an hour in “leave at” or “Tmax” \1",
     r"a tmax on the clock (needs opening hours .*)": r"a time of day in “Tmax” \1",
     r"time_zero (needs opening hours .*)": r"an hour in “leave at” \1",
     r"time_zero must be": "“leave at” must be",

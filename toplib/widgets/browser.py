@@ -9,11 +9,11 @@ from typing import Any
 import anywidget
 import traitlets
 
+from toplib.core._clock import time_of_day
 from toplib.core.checker import route_length, stops
 from toplib.core.problems import TOP, Problem
 from toplib.core.result import Result
 from toplib.core.schedule import schedule
-from toplib.formats.text import _clock_time
 from toplib.plots.maps import short
 from toplib.widgets.sketch import Sketch
 
@@ -158,10 +158,10 @@ def _aspect(sketch: Sketch) -> float:
 
 
 def _time(base: Problem, time: float) -> str:
-    """A time, as on a clock if the instance's file gave clock times."""
-    if (zero := getattr(base.account, "time_zero", None)) is None or not math.isfinite(time):
+    """A time, as on a clock if the instance has one."""
+    if base.time_zero is None or not math.isfinite(time):
         return amount(time)
-    return _clock_time(60 * zero + time)
+    return time_of_day(base.time_zero, time)
 
 
 def _rules(base: Problem, point: int) -> list[str]:

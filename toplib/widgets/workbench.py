@@ -182,7 +182,7 @@ class Workbench(Panel):
         elif instance.windows is None:
             figure = _with_sweeps(result, max(budget // 4, 1), job)
         else:  # the day says more than other budgets do
-            figure = _map_and_timeline(result, instance.account.time_zero)
+            figure = _map_and_timeline(result)
         account = [reworded(line) for line in instance.account.lines()]
         doubts = [f"  warning: {doubt}" for doubt in task.warnings]
         text = "\n".join([repr(result), "", *account, *doubts])

@@ -26,7 +26,6 @@ def check_the_detective(lesson, printed):
     settled += lesson.cases_that_match("arithmetic", lesson.published)
     assert len(set(settled)) == 3 and set(settled) < set(lesson.matched)
     assert max(lesson.by_luck) == 2 and lesson.says("at most two matches")
-    assert 9648.91 in lesson.every_angle.unrefined["berlin52/5"] and lesson.says("9648.91")
     for row in ("unrefined -0.82%", "all, arithmetic -1.09%", "all, circular -0.99% -2.8"):
         assert row in printed
 

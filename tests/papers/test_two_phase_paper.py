@@ -92,7 +92,7 @@ def test_table_4_1_and_its_verdicts():
     assert abs(errors).tolist() == pytest.approx(THESIS.error_percent.tolist(), abs=0.011)
     assert "in 10 cases and we are in 12, of which none" in paper["against_records"].verdict
     assert "13, 7 and 2" in paper["figure_4_1"].verdict
-    assert "20 of the 22 records; 2 are under" in paper["table_4_1_bounded"].verdict
+    assert "20 of the 22 records. 2 records are under" in paper["table_4_1_bounded"].verdict
 
 
 def test_stored_rows_are_marked_and_stand_for_their_own_settings_alone():

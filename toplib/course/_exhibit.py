@@ -24,7 +24,8 @@ class Exhibit(NamedTuple):
         verdict: Shown only under the paper's own settings, and when all runs have ended.
         note: Shown on the screen alone.
         timings: Whether it shows seconds, which differ from run to run.
-        settings: Any that it was made with in place of the parameters' values.
+        settings: Any that it was made with in place of the parameters' values. One that had no
+            bearing on it is given as `...`.
         origin: A sentence on its stored runs, in place of the one on the job's.
         decimals: For a table, those of every column, or of some columns or groups by name.
         sentences: The parts of the finished caption, which `words` may replace one by one.
@@ -47,6 +48,7 @@ def stamped(
 ) -> Exhibit:
     """An exhibit whose caption states what it rests on. Only `standard` ones keep a verdict."""
     settings = settings | dict(exhibit.settings)
+    settings = {key: value for key, value in settings.items() if value is not ...}
     origin = account.origin() if exhibit.origin is None else exhibit.origin
     shortfall = "" if "Unfinished" in exhibit.caption else account.shortfall()
     parts = [exhibit.caption, origin, shortfall, in_words(settings)]

@@ -51,8 +51,8 @@ def table_4_1_bounded(rows: pd.DataFrame) -> Exhibit | str:
     }
     table = pd.DataFrame(columns)
     heads = {
-        "fewest stops": ("stops", "min"),
-        "most stops": ("stops", "max"),
+        "fewest stops": ("stop limits", "min"),
+        "most stops": ("stop limits", "max"),
         "best known, published": ("published", "record"),
         "two phases, no limits, published": ("published", "two phases"),
         "search": ("search", "length"),
@@ -67,7 +67,7 @@ def table_4_1_bounded(rows: pd.DataFrame) -> Exhibit | str:
     )
     verdict = (
         f"The search matches or beats {sum(rows.search < record + CENT)} of the {len(rows)} "
-        f"records; {sum(record < rows.bound - CENT)} are under the bound."
+        f"records. {sum(record < rows.bound - CENT)} records are under the bound, so impossible."
     )
     caption += after("Table 4.1")
     decimals = {"published": 1, "search": 1, "OR-Tools": 1, "bound": 1, ("search", "diff. (%)"): 2}

@@ -48,7 +48,7 @@ def figure_4_1(runs: list[Run], paper: Paper) -> Exhibit | str:
     figure.legend(*right.get_legend_handles_labels(), loc="outside lower center", ncols=2)
     caption = (
         f"The cases that have a record ({len(rows)}), by their difference from it. The records "
-        "obey stop limits that the two-phase tours ignore."
+        "are for stop limits that the two-phase tours ignore."
     )
     caption += unsettled(runs) + after("Figure 4.1")
     table = pd.concat([plain.assign(signed=0), with_sign.assign(signed=1)], ignore_index=True)

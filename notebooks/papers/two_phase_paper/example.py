@@ -188,7 +188,7 @@ def figure_3_11_to_3_12(example: Example | str) -> Exhibit | str:
     )
     caption += unsettled([run]) + after("Figures 3.11 and 3.12")
     verdict = (
-        "The same tours, though our copy begins the third with point 3, where it must be 5. "
+        "The same tours, though our scan of the thesis has 3 for 5 at the start of the third. "
         "Point 3 is inserted, where the thesis has it on a hull."
     )
     table = visits(run.routes)

@@ -28,7 +28,6 @@ from two_phase_paper.thesis import (
 )
 
 MAPS = by_case(pd.read_csv(packaged_root() / "data" / "published" / "two_phase_figures.csv"))
-MISPLACED = ("berlin52", "eil76")  # the maps whose stop counts Table 4.1 exchanges
 WHOSE = {"thesis": "the thesis's, where we can make them", "ours": "ours"}
 
 
@@ -78,10 +77,10 @@ def busiest_first(run: Run) -> Routes:
     return sorted(run.routes, key=len, reverse=True)
 
 
-def draw_run(run: Run, ax: Axes) -> None:
+def draw_run(run: Run, ax: Axes, whose: str = "our tours") -> None:
     """The tours of a run, under its name and length."""
     plot_tours(run.entry.instance, busiest_first(run), ax)
-    ax.set_title(f"{plots.literal(run.entry.label)}: length {run.length:.6g}")
+    ax.set_title(f"{plots.literal(run.entry.label)}, {whose}: length {run.length:.6g}")
 
 
 def stored_picture(paper: Paper, name: str, table: pd.DataFrame) -> bytes | None:
@@ -101,15 +100,13 @@ def map_caption(paper: Paper, case: str, run: Run, whose: str) -> str:
     thesis_angles = stored(paper, "two_phase_thesis").first_angle
     if whose == "thesis" and case in thesis_angles:
         caption = (
-            f"The thesis's own {tours}: those of the unrefined partition "
+            f"The thesis's own {tours}, as we rebuild them: those of the unrefined partition "
             f"at a first angle of {thesis_angles[case]:g}°. Their total length, {run.length:.6g}, "
             "and their fewest and most stops are those of its Table 4.1"
         )
-        if item.instance in MISPLACED:
-            caption += ", which prints the stops of berlin52 and eil76 in each other's rows"
         if tabled != item.cost:
             caption += f". Under its map the thesis has another length, {item.cost:g}"
-        return f"{caption}. They depend on none of angles, score and mean."
+        return f"{caption}."
     caption = (
         f"Our two-phase {tours}, of total length {run.length:.6g}; the thesis's have length "
         f"{item.cost:g}"
@@ -127,15 +124,19 @@ def tour_map(paper: Paper, case: str, run: Run, whose: str) -> Exhibit | str:
     mtsp, table = run.entry.instance, visits(busiest_first(run))
     caption = map_caption(paper, case, run, whose) + after(f"Figure {MAPS.figure[case]}")
     origin = STORED if run.source == "stored" else ""
+    is_thesis = whose == "thesis" and case in stored(paper, "two_phase_thesis").index
+    # No setting of our method bears on the thesis's tours, so their caption states none.
+    unused = dict.fromkeys(["angles", "score", "mean"], ...) if is_thesis else {}
     must_draw = mtsp is not None and paper.drawing_for_a_file
     if not must_draw and (picture := stored_picture(paper, map_name(case), table)):
-        return Exhibit(picture, caption, table, note="This is the stored picture.", origin=origin)
+        note = "This is the stored picture."
+        return Exhibit(picture, caption, table, note=note, origin=origin, settings=unused)
     if mtsp is None:
         return why_not_run(run.entry)
     width, height = np.ptp(mtsp.coords, axis=0)
     figure, ax = plots.panels(height=1.3 if height > 1.5 * width else 0.9)
-    draw_run(run, ax)
-    return Exhibit(figure, caption, table, origin=origin)
+    draw_run(run, ax, "the thesis's tours" if is_thesis else "our tours")
+    return Exhibit(figure, caption, table, origin=origin, settings=unused)
 
 
 def map_of(case: str) -> Callable[..., Exhibit | str]:

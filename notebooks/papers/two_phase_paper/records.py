@@ -48,7 +48,7 @@ def quoted(job: Job, paper: Paper) -> pd.DataFrame:
 
 def table_2_5(table: pd.DataFrame) -> Exhibit:
     """The quoted lengths."""
-    heads = {"fewest stops": ("stops", "min"), "most stops": ("stops", "max")}
+    heads = {"fewest stops": ("stop limits", "min"), "most stops": ("stop limits", "max")}
     heads |= {column: (column, "") for column in table.columns[2:]}
     caption = (
         "Published total lengths for the mTSP with limits on the stops of a tour, by the method "

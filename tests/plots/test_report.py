@@ -96,6 +96,7 @@ def test_a_title_that_we_have_broken_is_still_found():
         ("1.5e-3", "1,5e-3"),
         ("1.2.3", "1.2.3"),
         ("09:30", "09:30"),
+        ("2.5 ms", "2,5 ms"),
         ("Gate 2.1", "Gate 2.1"),
         (r"$\mathdefault{2.5\times10^{3}}$", r"$\mathdefault{2{,}5\times10^{3}}$"),
     ],

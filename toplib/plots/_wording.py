@@ -19,6 +19,7 @@ from toplib.plots.fitting import unfit
 
 _LONGEST_LABEL = 20  # letters on a line of a label that has grown
 _NUMBER = re.compile(r"(?<![\d.])(\d{1,3}(?:,\d{3})+(?!\d)|\d+)(?:\.(\d+))?(?![.\d]*\d)")
+_UNIT = re.compile(r"(?<=\d)\s(?:[nµμm]?s|min|h|k?m)$")
 _SCORE = re.compile(r" \([\d.]+\)$")  # after a name on a map
 _NOT_WORDS = re.compile(r"\\[A-Za-z]+|(?<=\d)e(?=[-−+]?\d)")  # TeX's commands, and the e of 1e6
 
@@ -100,7 +101,7 @@ def _changed(text: str, words: Mapping[str, str], decimal: str) -> str:
     if (score := _SCORE.search(text)) and score.start():
         parts = text[: score.start()], score[0]
         return "".join(_changed(part, words, decimal) for part in parts)
-    if decimal == "," and not _has_words(text):
+    if decimal == "," and not _has_words(_UNIT.sub("", text)):
         return _with_comma(text)
     return text
 

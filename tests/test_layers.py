@@ -13,6 +13,7 @@ LAYERS = [
     "solver _runner experiments",
     "plots scenes widgets",
     "course",
+    "study",
     "cli __main__ __init__",
 ]
 LEVEL = {name: level for level, names in enumerate(LAYERS) for name in names.split()}

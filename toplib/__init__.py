@@ -1,7 +1,8 @@
 """Learn and experiment with the Team Orienteering Problem and the multiple TSP.
 
 Get an instance from `load` (by name), `read` (from a file), `TOP` or `MTSP`. `solve` gives a
-checked `Result`, and `experiment` a table of many runs. In Jupyter, try `explore`.
+checked `Result`, `experiment` a table of many runs, and `Study` their tables, tests and charts. In
+Jupyter, try `explore`.
 
 Example:
     >>> import toplib
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
     from toplib.course.notebook import Notebook
     from toplib.experiments import experiment, load_experiment
     from toplib.solver import formulate, solve
+    from toplib.study import Study
     from toplib.widgets import beat_the_solver, edit, explore
 
 sys.meta_path.insert(0, Aliases())
@@ -40,6 +42,7 @@ _LAZY = {
     "explore": "toplib.widgets",
     "beat_the_solver": "toplib.widgets",
     "edit": "toplib.widgets",
+    "Study": "toplib.study",
     "Notebook": "toplib.course.notebook",
 }
 
@@ -49,6 +52,7 @@ __all__ = [
     "InvalidSolution",
     "Notebook",
     "Result",
+    "Study",
     "__version__",
     "beat_the_solver",
     "best_known",

@@ -53,13 +53,18 @@ def digest(content: bytes) -> str:
 
 
 def command_for(file: Path) -> str:
-    """The command that follows a recipe, from any folder, in a POSIX shell or in Windows' two."""
+    """The command that follows a recipe."""
+    return f"toplib figures --from {quoted(file)}"
+
+
+def quoted(file: Path) -> str:
+    """A file's path for a command, from any folder, in a POSIX shell or in Windows' two."""
     path = file.resolve().as_posix()
     if os.name == "posix" and re.search(r'[$`"!\\]', path):
         path = shlex.quote(path)
     elif not re.fullmatch(r"[\w./:-]+", path):
         path = f'"{path}"'
-    return f"toplib figures --from {path}"
+    return path
 
 
 def find_recipe(path: Path) -> Path:

@@ -3,7 +3,7 @@
 import io
 import itertools
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -41,6 +41,8 @@ class Order(NamedTuple):
     folder: Path
     stem: str | None = None  # of the files; by default the name, with a number if that is taken
     gallery: bool = False  # whether it is of the standard ones, whose commands name no file
+    command: str = ""  # the one that makes it again, if no notebook does
+    attached: Mapping[str, bytes] = {}  # the files that this command needs, by their inner paths
 
 
 def formats_of(exhibit: Exhibit) -> list[str]:
@@ -88,7 +90,10 @@ def write_exhibit(
         stem = order.stem or _free_stem(order)
         files = {f"{stem}.{kind}": content for kind, content in contents.items()}
         command = f"toplib figures {order.notebook} {order.name} --format {{}}"
-        if not order.gallery:
+        if order.command:
+            command = order.command
+            files |= order.attached
+        elif not order.gallery:
             command = _add_recipe(files, exhibit, order._replace(stem=stem), account)
         records = {}
         for kind, content in contents.items():

@@ -21,6 +21,7 @@ _MOST_LETTERS = 32_767
 _MOST_WHOLE = 10**15  # Excel keeps 15 digits
 _WIDEST = 30  # ems, of a column
 _LINE = 15  # points
+_BOLD = Font(name="Calibri", size=11, bold=True)
 _UNDERLINED = Border(bottom=Side(style="thin"))
 
 
@@ -42,7 +43,7 @@ def workbook(table: Table, caption: str) -> bytes:
         for text, start, size in spans:
             is_group = row < first - 1
             cell = _write_text(sheet, row, start + 1, text)
-            cell.font = Font(name="Calibri", size=11, bold=True)
+            cell.font = _BOLD
             side = "center" if is_group else _side(table.columns[start])
             cell.alignment = Alignment(horizontal=side, wrap_text=True)
             if text or not is_group:
@@ -85,6 +86,8 @@ def _write_column(sheet: Any, first: int, place: int, column: Column) -> None:
         else:
             cell = _write_text(sheet, row, place, text)
         cell.alignment = alignment
+        if row - first in column.bold:
+            cell.font = _BOLD
 
 
 def _is_storable(value: Any) -> bool:

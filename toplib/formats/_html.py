@@ -21,7 +21,7 @@ def html_table(table: Table, caption: str) -> str:
         lines.append(_row([_group(span.text, span.size) for span in row]))
     lines.append(_row([_head(column) for column in table.columns]))
     lines += ["</thead>", "<tbody>"]
-    columns = [[_cell(column, text) for text in column.cells] for column in table.columns]
+    columns = [[_cell(column, row) for row in range(len(column.cells))] for column in table.columns]
     lines += [_row(list(cells)) for cells in zip(*columns)]
     lines += ["</tbody>", "</table>"]
     return "\n".join(lines) + "\n"
@@ -50,11 +50,14 @@ def _head(column: Column) -> str:
     return f'<th scope="col" style="{style}">{_escaped(_plain(column.head))}</th>'
 
 
-def _cell(column: Column, text: str) -> str:
+def _cell(column: Column, row: int) -> str:
+    text = _escaped(column.cells[row])
+    if row in column.bold:
+        text = f"<b>{text}</b>"
     style = _alignment(column)
     if column.right:
         style += ";white-space:nowrap"
-    return f'<td style="{style}">{_escaped(text)}</td>'
+    return f'<td style="{style}">{text}</td>'
 
 
 def _alignment(column: Column) -> str:

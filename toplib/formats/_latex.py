@@ -290,6 +290,10 @@ def _rows(part: Part, tallest: float = _PAGE) -> Iterator[_Block]:
         step = count if count * part.type.line + _BETWEEN_ROWS <= tallest else 1
         for start in range(0, count, step):
             cells = [_stacked(t[start : start + step], "t", side) for t, side in zip(texts, sides)]
+            cells = [
+                f"\\textbf{{{cell}}}" if number in column.bold else cell
+                for cell, column in zip(cells, part.columns)
+            ]
             row = _Block([_line(cells)], step * part.type.line)
             if wrapped and number and not start:
                 space = f"\\addlinespace[{_BETWEEN_ROWS}pt]"

@@ -32,6 +32,7 @@ _WIDTHS = {
 }
 _EMS = {char: width for width, chars in _WIDTHS.items() for char in chars}
 _SLACK = 0.2  # ems in each column, for kerning and for what the widths above miss
+_BOLD = 1.16  # the width of a bold digit, as a multiple of a plain one's
 _HEAD_LINES = 3
 _LEAST_TEXT = 11  # ems; a column of text is not wrapped any narrower
 _KEY_SHARE = 0.45  # of a part's width, at most
@@ -83,6 +84,11 @@ def ems(text: str) -> float:
     return sum(_char_width(char) for char in unicodedata.normalize("NFD", text))
 
 
+def _bold_ems(column: Column) -> float:
+    """The width of a column's widest bold cell."""
+    return _BOLD * max((ems(column.cells[row]) for row in column.bold), default=0)
+
+
 def _char_width(char: str) -> float:
     if unicodedata.combining(char):
         return 0
@@ -127,7 +133,10 @@ def lay_out(table: Table, widths: Sequence[float]) -> list[Part]:
 
 def unwrapped(table: Table, type_: Type) -> Part:
     """A table with every text on one line."""
-    widths = [max(map(ems, [_plain(column.head), *column.cells])) for column in table.columns]
+    widths = [
+        max(_bold_ems(column), *map(ems, [_plain(column.head), *column.cells]))
+        for column in table.columns
+    ]
     return _under_groups(Part(table.columns, widths, type_), lines=1)
 
 
@@ -151,6 +160,7 @@ class _Needs(NamedTuple):
             ),
             default=0,
         )
+        cells, least = (max(each, _bold_ems(column)) for each in (cells, least))
         return cls(column, ems(head), _least_for_head(head, _HEAD_LINES), cells, least)
 
     def width(self, head_cap: float, cell_cap: float) -> float:

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 Decimals: TypeAlias = int | Mapping[Any, int] | None
 
+_BOLD = "toplib_bold"  # in a frame's `attrs`: for each row's label, those of its bold columns
 _MOST_DECIMALS = 20
 _MOST_KEYS = 3
 _DEGREES = re.compile(r"(?i)lat|lon|lng|latitude|longitude")
@@ -40,6 +41,7 @@ class Column:
         places: The decimals that the user asked for, if any.
         decimal: The decimal mark.
         degrees: Whether it holds latitudes or longitudes.
+        bold: The places of its numbers that are in bold.
     """
 
     groups: tuple[str, ...]
@@ -48,6 +50,7 @@ class Column:
     places: int | None = None
     decimal: str = "."
     degrees: bool = False
+    bold: frozenset[int] = frozenset()
 
     @property
     def name(self) -> str:
@@ -125,6 +128,19 @@ def header_rows(columns: Sequence[Column]) -> list[list[Span]]:
     return [*group_rows(columns), heads]
 
 
+def with_bold(frame: "pd.DataFrame", bold: "pd.DataFrame") -> "pd.DataFrame":
+    """A frame that is written in bold where `bold`, which has some of its labels, is true.
+
+    The marks go by labels, so they stay with their cells when rows or columns are picked or sorted.
+    """
+    marked = frame.copy()
+    marked.attrs[_BOLD] = {
+        str(label): [str(column) for column in bold.columns[row]]
+        for label, row in zip(bold.index, bold.to_numpy(bool))
+    }
+    return marked
+
+
 def table_of(
     frame: "pd.DataFrame",
     decimals: Decimals = None,
@@ -138,6 +154,8 @@ def table_of(
             "make one with pandas.DataFrame(...)"
         )
     validate.choice("decimal", decimal, (".", ","))
+    marks = frame.attrs.get(_BOLD, {})
+    bold_columns = [marks.get(str(label), ()) for label in frame.index] if marks else []
     keys = 0
     if any(frame.index.names) or frame.index.dtype.kind not in "iu":
         keys = frame.index.nlevels
@@ -154,7 +172,9 @@ def table_of(
             values = [value if is_number(value) else reword(value, words) for value in values]
         *groups, head = [_head(part, decimal, words) for part in _parts(label)]
         degrees = bool(_DEGREES.fullmatch(str(_parts(label)[-1])))
-        columns.append(Column(tuple(groups), head, values, places, decimal, degrees))
+        marked = [row for row, names in enumerate(bold_columns) if str(label) in names]
+        bold = frozenset(row for row in marked if is_number(values[row]))
+        columns.append(Column(tuple(groups), head, values, places, decimal, degrees, bold))
     return Table(columns or [Column((), "", [])], keys or _count_keys(columns))
 
 

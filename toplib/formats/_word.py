@@ -189,8 +189,10 @@ def _table_xml(part: Part) -> str:
         short = lines <= _KEPT_WHOLE
         keep = short and number < len(body) <= _KEPT_WHOLE
         cells = [
-            _cell(_paragraph(text, side, part.type.size, keep), width)
-            for text, side, width in zip(texts, sides, widths)
+            _cell(
+                _paragraph(text, side, part.type.size, keep, bold=number - 1 in column.bold), width
+            )
+            for text, side, width, column in zip(texts, sides, widths, part.columns)
         ]
         rows.append(_row(cells, "<w:cantSplit/>" if short else ""))
     grid = "".join(f'<w:gridCol w:w="{width}"/>' for width in widths)
@@ -215,9 +217,12 @@ def _cell(paragraph: str, width: int, layout: str = "") -> str:
     return f'<w:tc><w:tcPr><w:tcW w:w="{width}" w:type="dxa"/>{layout}</w:tcPr>{paragraph}</w:tc>'
 
 
-def _paragraph(text: str, side: str, size: int, keep: bool, ruled: bool = False) -> str:
+def _paragraph(
+    text: str, side: str, size: int, keep: bool, ruled: bool = False, bold: bool = False
+) -> str:
     """A cell's text. `keep` holds it on the page of the next row, and `ruled` underlines it."""
-    type_ = f'<w:rPr><w:sz w:val="{2 * size}"/></w:rPr>'
+    weight = "<w:b/>" if bold else ""
+    type_ = f'<w:rPr>{weight}<w:sz w:val="{2 * size}"/></w:rPr>'
     settings = "<w:keepNext/>" if keep else ""
     if ruled:
         settings += f"<w:pBdr>{_rule('bottom', 4)}</w:pBdr>"

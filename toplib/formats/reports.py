@@ -41,7 +41,7 @@ def save_table(
     Args:
         frame: The table, such as `result.to_frame()`. Its index is written too, unless that is
             whole numbers with no name. Columns such as `("BT", "pub.")` and `("BT", "ours")`, in a
-            MultiIndex, share the head "BT".
+            MultiIndex, share the head "BT". The best values of `Study.by_instance` are in bold.
         path: A file that ends in `.csv`, `.md`, `.tex`, `.html`, `.docx` or `.xlsx`. LaTeX needs
             the `booktabs` package. Missing folders are made. An old file is replaced, or after a
             failure left as it was.
@@ -201,7 +201,10 @@ def _markdown(table: Table, caption: str) -> str:
         [
             to_markdown(_plain(column.name)),
             "---:" if column.right else ":---",
-            *(to_markdown(cell) for cell in column.cells),
+            *(
+                f"**{to_markdown(cell)}**" if row in column.bold else to_markdown(cell)
+                for row, cell in enumerate(column.cells)
+            ),
         ]
         for column in table.columns
     ]

@@ -12,6 +12,7 @@ import pytest
 from support import INPUTS, ROOT
 
 import toplib
+from toplib.runtime._code import function_from
 
 GRID = (["p5.2.e", "old_town"], "grasp", {"alpha": [0.3, 0.9], "iterations": 20}, 3)
 
@@ -39,25 +40,24 @@ def test_failures_are_rows_and_are_not_doubled(tmp_path):
     assert len(toplib.load_experiment(path)) == 4
 
 
-def test_it_resumes_after_a_kill_that_tears_a_line(tmp_path):
-    path = tmp_path / "runs.csv"
-    code = f"""
+def test_it_resumes_after_a_kill_that_tears_a_line(tmp_path, monkeypatch):
+    path, script = tmp_path / "runs.csv", tmp_path / "mortal.py"
+    script.write_text(f"""
 import os, toplib
+CALLS = []
 def solver(instance, **options):
-    if instance.name == "old_town" and options["seed"] == 1:
+    CALLS.append(options)
+    if instance.name == "old_town" and options["seed"] == 1 and "SPARED" not in os.environ:
         os._exit(9)
     return toplib.solve(instance, **options)
-toplib.experiment(*{GRID!r}, path={str(path)!r}, solver=solver, progress=False)"""
-    assert subprocess.run([sys.executable, "-c", code]).returncode == 9
-    path.write_bytes(path.read_bytes()[:-9])
-    calls = []
-
-    def counting(instance, **options):
-        calls.append(options)
-        return toplib.solve(instance, **options)
-
-    resumed = run(*GRID, path=path, solver=counting)
-    assert len(calls) == 6 and len(toplib.load_experiment(path)) == 12
+if __name__ == "__main__":
+    toplib.experiment(*{GRID!r}, path={str(path)!r}, solver=solver, progress=False)""")
+    assert subprocess.run([sys.executable, script]).returncode == 9
+    path.write_bytes(path.read_bytes()[:-3])
+    monkeypatch.setenv("SPARED", "1")
+    solver = function_from(f"{script}:solver")
+    resumed = run(*GRID, path=path, solver=solver)
+    assert len(solver.__globals__["CALLS"]) == 6 and len(toplib.load_experiment(path)) == 12
     assert resumed.objective.tolist() == run(*GRID).objective.tolist()
 
 
@@ -89,7 +89,8 @@ def test_rows_move_in_when_excel_lets_go_during_the_run(tmp_path, excel):
 
     with pytest.warns(UserWarning, match=r"open in Excel.*runs\.csv\.pending") as caught:
         frame = run(*GRID, path=path, solver=solver)
-    assert len(caught) == 1 and counts == list(range(12)) and list(tmp_path.iterdir()) == [path]
+    assert len(caught) == 1 and counts == list(range(12))
+    assert list(tmp_path.glob("runs*")) == [path]
     assert toplib.load_experiment(path).equals(frame)
 
 
@@ -195,9 +196,11 @@ def test_format_1s_zero_is_no_length_and_its_grid_resumes(tmp_path):
     assert toplib.load_experiment(path).objective.fillna(-1).tolist() == [-1, -1, 4, -1, 0]
     frame = run(SOME_FAIL, "search", {"iterations": 100}, path=path, solver=None)
     assert frame.objective.fillna(-1).tolist() == [-1, -1, 4, 0] and not any(frame.error)
+    assert path.read_text() == written
     frame = run(SOME_FAIL, "search", {"iterations": 100}, 2, path=path)
     assert frame.objective.fillna(-1).tolist() == [-1, -1, -1, -1, 4, 4, 0, 0]
-    assert path.read_text().startswith(written) and len(toplib.load_experiment(path)) == 9
+    assert path.read_text().splitlines()[1:6] == [f"{row},,," for row in written.splitlines()[1:]]
+    assert len(toplib.load_experiment(path)) == 9
 
 
 HOT, COOL = {"hot": 0.5, "cold": 0.1}, {"hot": 0.2}

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from toplib._runner import Runner, Series
+from toplib._runner import Method, Runner, Series, UsersCode, named
 from toplib.core.result import Result
 from toplib.course._recipe import Recipe
 from toplib.course._sources import Entry, Shelf, Sources
@@ -25,24 +25,28 @@ class Task(NamedTuple):
 
     Attributes:
         entry: The instance.
-        method: The method's name. With `options`, it must tell this solver from any other.
-        options: Keywords of the solver, as plain numbers, text and lists.
+        method: The method's name, which with `options` must tell this solver from any other; or
+            a user's function.
+        options: Keywords of the solver, as plain numbers, text and lists; or a user's functions.
         seeds: How many runs.
-        solver: Called as `toplib.solve` is, with `method`, `seed`, `stop` and the options.
+        solver: Called as `toplib.solve` is, with `method`, `seed`, `stop` and the options. It is
+            ours, so runs are not remembered by its code.
         keep: Any of "routes" and "history", as in `toplib.experiment`.
         stored: Files of data/results/ that may stand in, each with the options that its rows
             leave unsaid.
         cost: The rough time of a run, in any unit that all the tasks share.
+        code: The fingerprint of the user's functions in it. The job fills it in.
     """
 
     entry: Entry
-    method: str
+    method: Method
     options: Mapping[str, Any] = {}
     seeds: int = 1
     solver: Callable[..., Result] = solve
     keep: Sequence[str] = ()
     stored: Mapping[str, Mapping[str, Any]] = {}
     cost: float = 1.0
+    code: str = ""
 
 
 class Account(NamedTuple):
@@ -101,12 +105,15 @@ class Stock:
         return {
             "instance": " ".join(task.keep),
             "fingerprint": known if entry.instance is None else entry.instance.fingerprint,
-            "method": task.method,
-            "options": dict(task.options),
+            "method": named(task.method),
+            "options": named(dict(task.options)),
+            "code": task.code,
         }
 
     def stored(self, task: Task) -> dict[int, Row]:
         """By their seeds, the stored runs of this very instance, method and options."""
+        if task.code:  # a function of the user's may have any name
+            return {}
         entry = task.entry
         key = entry.label if entry.instance is None else entry.instance.fingerprint
         options = json.loads(to_json(dict(task.options)))
@@ -163,6 +170,7 @@ class Job(Sources):
         self.chosen: dict[str, Any] = {}
         self.has_run = False
         self._stock = stock
+        self._code = UsersCode()
         self._looked_up: list[tuple[Task, list[Row]]] = []
         self._given: list[tuple[Task, list[Row]]] | None = None  # the runner's latest state
 
@@ -172,7 +180,7 @@ class Job(Sources):
 
     def known(self, tasks: Iterable[Task]) -> list[list[Row]]:
         """For each task, the runs that are stored or were made before. Nothing is run."""
-        tasks = list(tasks)
+        tasks = [self._identified(task) for task in tasks]
         done = [_in_order(task, *self._places(task)) for task in tasks]
         self._looked_up += zip(tasks, done)
         return done
@@ -191,7 +199,7 @@ class Job(Sources):
         What is known comes first, and the final state last, after Stop too. With `parallel` there
         is a thread for each core. With `errors="keep"` a run that fails is a row like any other.
         """
-        tasks = list(tasks)
+        tasks = [self._identified(task) for task in tasks]
         places = [self._places(task) for task in tasks]
 
         def state() -> list[list[Row]]:
@@ -227,9 +235,8 @@ class Job(Sources):
         for task, seeds in todo:
             label = self._stock.heading(task)["instance"]
             instance = task.entry.instance
-            all_series.append(
-                Series(label, instance, task.method, task.options, seeds, task.solver, task.keep)
-            )
+            call = task.method, task.options, seeds, task.solver
+            all_series.append(Series(label, instance, *call, task.keep, task.code))
         left = sum(len(seeds) for _, seeds in todo)
         whole = sum(task.cost * len(seeds) for task, seeds in todo) or 1.0
         spent = 0.0
@@ -242,6 +249,12 @@ class Job(Sources):
             left -= 1
             if left:
                 yield row
+
+    def _identified(self, task: Task) -> Task:
+        """A task with the user's functions loaded, and with their fingerprint."""
+        method, options = self._code.loaded([task.method, task.options])
+        code = self._code.fingerprint(method, options)
+        return task._replace(method=method, options=options, code=code)
 
     def _places(self, task: Task) -> tuple[dict[int, Row], dict[int, Row]]:
         """A task's stored runs, and those made here."""

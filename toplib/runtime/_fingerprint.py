@@ -17,6 +17,7 @@ import importlib
 import importlib.util
 import inspect
 import numbers
+import pickle
 import re
 import sys
 from collections import deque
@@ -245,9 +246,18 @@ class Reach:
             flags = getattr(value, "targetoptions", {})
             arithmetic = [flags.get(flag) or None for flag in ("fastmath", "error_model")]
             return ["wrapped", self._value(arithmetic), self._value(inner)]
-        if callable(value) and hasattr(value, "__name__"):
+        if not callable(value):
+            return None
+        if isinstance(value, FunctionType) and "<locals>" in value.__qualname__:
+            return ["library", _library_name(value), self._value(_source.closure_of(value))]
+        if isinstance(getattr(value, "__self__", None), dict | list):  # as in `weights.get`
+            return ["method", value.__name__, self._value(value.__self__)]
+        if hasattr(value, "__name__"):
             return ["library", _library_name(value)]
-        return None
+        try:  # such as `itemgetter(1)`, or a fitted curve
+            return ["pickled", hashlib.sha256(pickle.dumps(value, 5)).hexdigest()]
+        except Exception:
+            return None
 
     def _wraps_own(self, function: Any) -> bool:
         """Whether there may be code of the user's inside a function's wrappers."""

@@ -55,7 +55,7 @@ def inner_function(value: Any) -> Any:
     if not callable(value) or isinstance(value, type):
         return None
     for attribute in ("py_func", "_pyfunc", "__wrapped__", "pyfunc"):
-        inner = getattr(value, attribute, None)
+        inner = getattr(value, "__dict__", {}).get(attribute)
         if callable(inner):
             return inner
     return None

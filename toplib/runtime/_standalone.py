@@ -70,6 +70,11 @@ class _Writer:
 
     def __init__(self, root: Any) -> None:
         self.reach = Reach(root)
+        self._attributes = set(self.reach.attributes)
+        sources = filter(None, map(_source.source_of, self.reach.functions))
+        for source in sources:  # those in defaults and decorators too
+            parts = [part for part in ast.walk(source.node) if isinstance(part, ast.Attribute)]
+            self._attributes |= {part.attr for part in parts}
         self._imports: set[str] = set()
         self._blocks: list[str] = []
         self._bound: dict[str, Any] = {}
@@ -137,13 +142,13 @@ class _Writer:
         if not self.reach.owns(module):
             alias = "" if name == module.__name__ else f" as {name}"
             self._imports.add(f"import {module.__name__}{alias}")
-            for attribute in self.reach.attributes:  # as after `import scipy.spatial`
+            for attribute in self._attributes:  # as after `import scipy.spatial`
                 if f"{name}.{attribute}" in sys.modules and attribute in vars(module):
                     self._imports.add(f"import {name}.{attribute}")
             return
         self._imports.add("from types import ModuleType")
         lines = [f"{name} = ModuleType({module.__name__!r})"]
-        for attribute in sorted(self.reach.attributes & vars(module).keys()):
+        for attribute in sorted(self._attributes & vars(module).keys()):
             self._bind(attribute, vars(module)[attribute], vars(module))
             lines.append(f"{name}.{attribute} = {attribute}")
         self._blocks.append("\n".join(lines))

@@ -1,7 +1,7 @@
 """A user's function in place of phase 1."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -47,7 +47,7 @@ def _fault(answer: ArrayLike, mtsp: MTSP) -> str:
     if labels.ndim > 1:
         return f"gave lists inside a list; {wanted}"
     if labels.ndim == 0:
-        given = "a dict" if isinstance(answer, Mapping) else f"{answer!r:.60}"
+        given = "None" if answer is None else f"one {type(answer).__name__}"
         return f"gave {given}, not a list or an array; {wanted}"
     if len(labels) != count:
         hint = ", and none to the depot" if len(labels) == mtsp.n else ""

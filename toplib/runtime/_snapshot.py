@@ -6,18 +6,28 @@ a plain function. So we jit a copy of the function and of each helper, with glob
 
 import builtins
 import inspect
+import re
 import sys
 from collections.abc import Hashable, Mapping
 from functools import partial
+from pathlib import Path
 from types import CellType, FunctionType, ModuleType
 from typing import Any
 
 import numba
 import numpy as np
 
-from toplib.runtime._source import closure_of, inner_function, is_users, uses_of
+from toplib.runtime._source import closure_of, inner_function, is_users, is_users_file, uses_of
 
 _LIBRARIES = {"numba", "numpy", "scipy", *sys.stdlib_module_names}
+# numba's commonest refusals, and the same in plain words.
+_REASONS = {
+    r"Untyped global name '(\w+)'.*<class '(?:.*\.)?(\w+)'>": r"`\1` is of type \2",
+    r"The use of a reflected (list|set).* variable '(\w+)'": r"`\2` is a \1, which may change",
+    r"Unknown attribute '(\w+)' of type Module\(<module '([\w.]+)'": r"it does not know \2.\1",
+    r"No implementation of function.*\s+>>> (.*)": r"it does not know \1",
+    r"Use of unsupported opcode \(IMPORT_NAME\)": "an import must stand outside the function",
+}
 
 
 class Snapshot:
@@ -109,6 +119,21 @@ def jit_quietly(function: Any) -> Any:
     return numba.njit(function, nogil=True)
 
 
+def why_not_compiled(error: Exception) -> tuple[str, str]:
+    """The sentence that matters in one of numba's long messages, and the user's line if any."""
+    text = re.sub(r"\x1b\[[\d;]*m|Failed in nopython mode pipeline.*", "", str(error)).strip()
+    reason = text.partition("\n")[0].partition(". ")[0].rstrip(".:")[:200]
+    for pattern, plainly in _REASONS.items():
+        if found := re.match(pattern, text):
+            reason = found.expand(plainly)
+
+    for file, line in re.findall(r'(?:File "|Raised from )(.+?)(?:", line | \()(\d+)', text):
+        if is_users_file(file):
+            is_cell = file.startswith("<") or Path(file).parent.name.startswith("ipykernel_")
+            return reason, f"line {line} of {'its cell' if is_cell else Path(file).name}"
+    return reason, ""
+
+
 def _is_library(namespace: Mapping[str, Any]) -> bool:
     """Whether a module is one whose functions numba has its own versions of, if it has any."""
     package = str(namespace.get("__name__")).partition(".")[0]
@@ -133,4 +158,4 @@ def _content_of(value: Any) -> Hashable:
         return value.dtype, value.shape, value.tobytes()
     if isinstance(value, tuple):
         return getattr(value, "_fields", ()), *map(_content_of, value)
-    return type(value), repr(value)
+    return repr(type(value)), repr(value)

@@ -5,7 +5,6 @@ kernels then stay the same for every function, and a bad value is found whatever
 """
 
 import numbers
-import re
 from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
@@ -14,14 +13,14 @@ import numpy as np
 
 from toplib.core.network import ROUNDING, Network
 from toplib.core.validate import Array
-from toplib.runtime._pieces import Piece, place_in
-from toplib.runtime._snapshot import Snapshot, jit_quietly
+from toplib.runtime._pieces import Piece
+from toplib.runtime._snapshot import Snapshot, jit_quietly, why_not_compiled
 from toplib.runtime.run import Run
 
 Greedy = Callable[[float, float], float] | str
 UNFINISHED = "The run ended before `greedy` had valued every candidate."
 
-BATCH = 4096  # values between two looks at the clock
+BATCH = 8192  # values between two looks at the clock
 GRACE = 0.25  # seconds that the table may take, even if the run is over
 REPEATED = 64  # values that are worked out twice, to catch a function that draws them at random
 
@@ -34,14 +33,14 @@ def value_table(
     The function is asked only about the candidates that may fit in `limit`, or also `misfits`.
     """
     piece = Piece("greedy", greedy, ("prize", "distance"))
-    lasts, nodes = np.nonzero(_possible_steps(network, limit, misfits))
-    prizes = network.prizes[nodes]
-    distances = network.instance.distances[network.points[lasts], network.points[nodes]]
+    possible = _possible_steps(network, limit, misfits)
+    prizes = np.broadcast_to(network.prizes, possible.shape)[possible]
+    distances = _distances(network)[possible]
     fill = _compile(piece, prizes, distances)
 
     began = run.seconds
-    values = np.empty(len(nodes))
-    for start in range(0, len(nodes), BATCH):
+    values = np.empty(len(prizes))
+    for start in range(0, len(prizes), BATCH):
         if run.remaining == 0 and run.seconds > began + GRACE:
             return None
         batch = slice(start, start + BATCH)
@@ -49,8 +48,9 @@ def value_table(
     _require_repeatable(piece, fill, prizes[:REPEATED], distances[:REPEATED], values[:REPEATED])
 
     table = np.zeros((network.n, network.n))
-    table[lasts, nodes] = values
-    return _fit_for_roulette(table)
+    table[possible] = values
+    _fit_for_roulette(table)
+    return table
 
 
 def _possible_steps(network: Network, limit: float, misfits: bool) -> Array:
@@ -68,23 +68,32 @@ def _possible_steps(network: Network, limit: float, misfits: bool) -> Array:
     return possible
 
 
-def _fit_for_roulette(table: Array) -> Array:
-    """Values in the same proportions, of which a sum is neither infinite nor 0.
+def _distances(network: Network) -> Array:
+    """The distances between nodes, without the speed and the service that travel times hold."""
+    top = network.instance
+    if top.speed is None and top.service_times is None:
+        return network.travel
+    return top.distances[network.points][:, network.points]
+
+
+def _fit_for_roulette(table: Array) -> None:
+    """Scale values in place, so that no sum of them is infinite or 0.
 
     Scaling by a power of two is exact. A zero becomes too small to be drawn, except among zeros.
     """
     _, exponent = np.frexp(table.max())
-    return np.maximum(np.ldexp(table, 1000 - exponent), 1e-280)
+    table *= 2.0 ** (1000 - max(int(exponent), 0))  # 1,000 values under 2**1000 have a finite sum
+    np.maximum(table, 1e-280, out=table)
 
 
 @lru_cache(maxsize=128)
 def _filler(snapshot: Snapshot) -> Callable[[Array, Array, Array], None]:
     """A compiled loop that fills in a function's values, and ends at a bad one."""
-    function = snapshot.function
+    greedy = snapshot.function
 
     def fill(prizes: Array, distances: Array, values: Array) -> None:
         for k in range(len(values)):
-            values[k] = function(prizes[k], distances[k])
+            values[k] = greedy(prizes[k], distances[k])
             if not 0 <= values[k] < np.inf:
                 break
 
@@ -98,28 +107,11 @@ def _compile(piece: Piece, prizes: Array, distances: Array) -> Callable[..., Non
     try:
         return _filler(Snapshot(piece.function))
     except Exception as error:
-        reason, place = _reason_of(error)
+        reason, place = why_not_compiled(error)
     if len(prizes):
         _try_in_python(piece, prizes[0], distances[0])
-    complaint = (
-        f"cannot be compiled by numba: {reason}. It must be a function that uses only numbers, "
-        "tuples, NumPy arrays, math, NumPy's functions and other functions of this kind."
-    )
-    raise piece.error(complaint, place)
-
-
-def _reason_of(error: Exception) -> tuple[str, str]:
-    """The sentence that matters in one of numba's long messages, and the user's line."""
-    text = re.sub(r"\x1b\[[\d;]*m", "", str(error))
-    text = re.sub(r"Failed in nopython mode pipeline.*", "", text)
-    if call := re.match(r"\s*No implementation of function.*\s+>>> (.*)", text):
-        reason = f"it has no {call[1]}"
-    else:
-        reason = text.strip().partition("\n")[0].rstrip(".:")
-    if "File" in text and (found := re.search(r'File "(.+?)", line (\d+)', text)):
-        if not found[1].endswith("_greedy.py"):
-            return reason[:200], place_in(*found.groups())
-    return reason[:200], ""
+    advice = "Keep to plain functions, numbers, tuples, NumPy and math."
+    raise piece.error(f"cannot be compiled by numba: {reason}. {advice}", place)
 
 
 def _checked_values(piece: Piece, fill: Any, prizes: Array, distances: Array) -> Array:

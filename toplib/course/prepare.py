@@ -10,21 +10,7 @@ from typing import Any
 from toplib import datasets
 from toplib.core.problems import MTSP, TOP
 
-# Notebook 00 needs the first three. The exact methods come last, since they call the search.
-FIRST = ("search", "backtracking", "grasp", "two_phase", "polygon")
 SAMPLES = {TOP: "p5.2.h", MTSP: "appendix_b"}
-# Options, or changes to the instance, that lead to kernels which a method's defaults do not reach.
-VARIANTS: dict[tuple[str, type], list[dict[str, Any]]] = {
-    ("backtracking", TOP): [{"variant": "bt"}, {"variant": "cbj"}],
-    ("search", TOP): [{"time_windows": [(0, 99)] * 66}, {"tuning": {"reselect": 1}}],
-    ("search", MTSP): [{"objective": "minmax"}],
-    ("two_phase", MTSP): [{"vehicles": 20}],
-    ("mip", TOP): [{"formulation": "arc"}],
-    ("bcp", TOP): [
-        {"vehicles": 4, "tmax": 16, "incumbent": False},  # its LP is fractional, so it takes cuts
-        {"pricing": "thesis", "incumbent": False},
-    ],
-}
 
 
 def prepare(fetch: bool = True, say: Callable[[str], Any] = print) -> None:
@@ -46,18 +32,22 @@ def compile_methods() -> Iterator[str]:
     """Fill the cache of kernels, in two processes, and name each method as it is done."""
     from joblib import Parallel, cpu_count, delayed
 
+    from toplib.runtime._catalogue import SEARCH, described
     from toplib.solver import METHODS
 
+    # Notebook 00 needs the search first. The methods that call it wait until it is compiled.
+    names = sorted(METHODS, key=lambda name: (name != SEARCH.name, described(name).calls_search))
     parallel = Parallel(min(2, cpu_count()), return_as="generator_unordered", batch_size=1)
-    return parallel(delayed(_compile)(method) for method in dict.fromkeys([*FIRST, *METHODS]))
+    return parallel(delayed(_compile)(method) for method in names)
 
 
 def _compile(method: str) -> str:
+    from toplib.runtime._catalogue import described
     from toplib.solver import METHODS, solve
 
     for problem in METHODS[method]:
         sample = datasets.load(SAMPLES[problem])
-        for variant in [{}, *VARIANTS.get((method, problem), [])]:
+        for variant in [{}, *described(method).variants.get(problem, [])]:
             options = dict(variant)
             changes = {key: options.pop(key) for key in sample.fields() if key in options}
             with redirect_stderr(io.StringIO()):  # the notice that it compiles

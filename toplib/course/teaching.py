@@ -10,9 +10,11 @@ from matplotlib.figure import Figure
 from toplib import plots
 from toplib.core import validate
 from toplib.core.checker import InvalidSolution, check, route_length
-from toplib.core.problems import MTSP, TOP, Problem
+from toplib.core.problems import TOP, Problem
 from toplib.core.result import Result
 from toplib.core.validate import Routes
+from toplib.runtime._catalogue import OURS
+from toplib.runtime.features import _takes
 from toplib.runtime.run import Run
 from toplib.solver import solve
 
@@ -169,11 +171,7 @@ def beside(result: Result, methods: Sequence[str] = ()) -> Figure:
 
 def _rivals(instance: Problem) -> list[str]:
     """A paper's method, if one can solve the instance, and the search."""
-    if isinstance(instance, TOP):
-        return ["grasp", "search"]
-    if instance.planar and instance == MTSP(instance.coords, instance.vehicles):
-        return ["two_phase", "search"]
-    return ["search"]
+    return [name for name, method in OURS.items() if method.baseline and _takes(method, instance)]
 
 
 def _routes_from(function: Callable[..., Routes], *arguments: Any) -> Routes:

@@ -152,6 +152,7 @@ OURS = {
     method.name: method
     for method in (BACKTRACKING, GRASP, TWO_PHASE, POLYGON, MIP, BCP, EVOLUTIONARY, SEARCH)
 }
+PROVERS = (BACKTRACKING, BCP, MIP)  # the quickest to a proof first, where it applies
 
 
 def described(name: str) -> Method:

@@ -12,6 +12,7 @@ from toplib.core.result import Result
 from toplib.core.validate import Routes
 from toplib.runtime import _blame
 from toplib.runtime._code import name_of
+from toplib.runtime._screen import Screen
 from toplib.runtime._signature import bound, own_limits
 from toplib.runtime._watchdog import Overdue, Watchdog
 from toplib.runtime.run import BATCH_SECONDS, Outcome, Run
@@ -43,7 +44,9 @@ class _Follower:
         self.yields = 0
         self.latest: Routes | None = None
         self.best: Routes | None = None
-        self.least_cost = np.inf
+        self.sign = 1 if isinstance(instance, TOP) else -1  # of an improvement
+        self.objective = -self.sign * np.inf
+        self.screen = Screen(instance)
         self.stats: dict[str, Any] = {}
         self.message = ""
 
@@ -125,16 +128,16 @@ class _Follower:
             answer = answer.routes
         try:
             routes = _copied(answer)
-            if routes == self.latest:
+            if routes == self.latest or self.screen.drops(routes, self.objective):
+                self.latest = routes
                 return
             objective = check(self.instance, routes)
-        except InvalidSolution as error:
+        except ValueError as error:  # also that of an array where a point should be
             place = _blame.place_of_yield(self.generator, self.function)
             raise InvalidSolution(f"{self.name}, at {place}, {verb} bad routes: {error}") from None
         self.latest = routes
-        cost = -objective if isinstance(self.instance, TOP) else objective
-        if cost < self.least_cost:
-            self.least_cost = cost
+        if self.sign * objective > self.sign * self.objective:
+            self.objective = objective
             self.best = [[int(point) for point in route] for route in routes]
             self.stats = stats
             self.run.record(self.yields, objective)

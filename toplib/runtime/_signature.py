@@ -91,7 +91,7 @@ def bound(
 
 def _arrays(instance: Problem) -> tuple[Any, ...]:
     """An instance as a named tuple. One that is too large for a matrix has no `distances`."""
-    kind = MTSPArrays if isinstance(instance, MTSP) else TOPArrays
+    kind: Any = MTSPArrays if isinstance(instance, MTSP) else TOPArrays
     values = {name: getattr(instance, name) for name in kind._fields if name != "distances"}
     values["distances"] = instance.distances if instance.n <= MATRIX_POINTS else None
     if isinstance(instance, TOP):
@@ -107,11 +107,11 @@ def _signature(function: Callable[..., Any]) -> inspect.Signature:
 
 def _keywords(function: Callable[..., Any]) -> dict[str, Parameter]:
     """A function's named parameters, but for the first, which takes the instance."""
-    first, *others = [*_signature(function).parameters.values()] or [None]
-    if first is None or first.kind in (Parameter.KEYWORD_ONLY, Parameter.VAR_KEYWORD):
+    parameters = list(_signature(function).parameters.values())
+    if not parameters or parameters[0].kind in (Parameter.KEYWORD_ONLY, Parameter.VAR_KEYWORD):
         raise ValueError(f"{name_of(function)} must take the instance as its first argument")
     named = (Parameter.POSITIONAL_OR_KEYWORD, Parameter.KEYWORD_ONLY)
-    return {each.name: each for each in others if each is not None and each.kind in named}
+    return {each.name: each for each in parameters[1:] if each.kind in named}
 
 
 def _positive_default(keywords: dict[str, Parameter], name: str) -> Any:
@@ -142,13 +142,13 @@ def _setting(parameter: Parameter) -> Setting | None:
         value = value.item()
     if not _is_literal(value):
         return None
-    hint = f"By default {value!r}."
+    hint = f"Its {name}, by default {value!r}."
     choices = _choices(parameter.annotation) or ([True, False] if isinstance(value, bool) else [])
     if choices and all(map(_is_literal, choices)):
         ordered = dict.fromkeys([value, *choices])
         return Menu(name, [(str(choice), choice) for choice in ordered], hint)
     if not isinstance(value, Real):
-        return Box(name, value, hint if isinstance(value, str) else f"A Python value. {hint}")
+        return Box(name, value, hint if isinstance(value, str) else f"{hint} Type a Python value.")
     if isinstance(value, Integral) and parameter.annotation is not float:
         high = max(10, 4 * abs(int(value)))
         return Slider(name, int(value), -high if value < 0 else 0, high, 1, hint)

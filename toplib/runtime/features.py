@@ -54,6 +54,17 @@ def require_plain_mtsp(mtsp: MTSP, method: str) -> None:
     _refuse_any(method, features)
 
 
+def _takes(method: _method.Method, instance: Problem) -> bool:
+    """Whether a method solves an instance's problem, and honours its rules."""
+    try:
+        require_rules(instance, method.name)
+        if method.plain and isinstance(instance, MTSP):
+            require_plain_mtsp(instance, method.name)
+    except Unsupported:
+        return False
+    return type(instance) in method.modules
+
+
 def _refuse_any(method: str, features: dict[str, bool]) -> None:
     """Refuse the first of the features that is present."""
     for feature, present in features.items():

@@ -1,7 +1,8 @@
 """One explorer for any instance and any method, on a map that can be edited by hand."""
 
 import html
-from collections.abc import Iterable, Sequence
+import threading
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -18,20 +19,27 @@ from toplib.core.result import Result
 from toplib.core.validate import Routes
 from toplib.plots import board, line_style, literal, plot_history, plot_result
 from toplib.plots.maps import drawing_order
-from toplib.solver import methods_for
+from toplib.runtime._catalogue import SEARCH
+from toplib.runtime._code import is_function_text
+from toplib.runtime._method import Method
+from toplib.solver import _describe, methods_for
 from toplib.widgets.browser import LiveChart, chart_of, ghost_of, routes_of
 from toplib.widgets.code_line import call, source_of
 from toplib.widgets.colouring import sectors_of, steady_colours
 from toplib.widgets.controls import choose, hint_of
 from toplib.widgets.map_panel import MapPanel
 from toplib.widgets.panel import Job, View, _close, _values, free_path
-from toplib.widgets.parameters import instance_controls, method_controls, tidy
-from toplib.widgets.previews import Attempt, attempt, attempts, repaired
+from toplib.widgets.parameters import _keywords_from, instance_controls, method_controls, tidy
+from toplib.widgets.previews import Attempt, _watched, attempt, attempts, repaired
 from toplib.widgets.sketch import Action, Edits, Sketch
+
+_Given = str | Callable[..., Any]  # a method, as `solve` takes it
+_FIRST_WAIT = 2.0  # seconds that a cell waits for a user's function, which then runs behind it
 
 
 def explore(
-    instance: Problem | str | Sequence[Problem | str], methods: str | Sequence[str] | None = None
+    instance: Problem | str | Sequence[Problem | str],
+    methods: _Given | Sequence[_Given] | None = None,
 ) -> "Explorer":
     """A live map of an instance, with controls for a method, the convergence and the gap.
 
@@ -40,9 +48,11 @@ def explore(
 
     Args:
         instance: A `TOP`, an `MTSP` or a name that `toplib.load` knows; or a list of them, all of
-            one problem, to choose from. Each keeps its own edits.
-        methods: The name of a method of `toplib.solve`, or several to offer, starting with the
-            first. By default, all that apply, starting with "search".
+            one problem, to choose from. A set such as "p3.2" is such a list. Each keeps its edits.
+        methods: A method of `toplib.solve`, or several to offer, starting with the first. By
+            default, all that apply, starting with "search". A function of your own gets a control
+            for each keyword whose default is a number, a bool, text, a tuple, a list or None; a
+            `Literal` annotation makes it a menu.
 
     Returns:
         A `toplib.widgets.Panel`, with its `controls`, `view`, `wait`, `save` and `close`, and:
@@ -66,16 +76,20 @@ def explore(
         (10.0, 'grasp')
         >>> explorer.close()
     """
-    items = instance if isinstance(instance, list | tuple) else [instance]
+    given: Sequence[Any] = instance if isinstance(instance, list | tuple) else [instance]
+    items = [item for each in given for item in datasets._members(each) or [each]]
     instances: list[Any] = [
         datasets.load(item) if isinstance(item, str) else item for item in items
     ]
     if len({type(item) for item in instances}) != 1 or not isinstance(instances[0], Problem):
         raise ValueError("explore needs an instance or its name, or a list of them for one problem")
-    usable = sorted(methods_for(instances[0]), key=lambda name: name != "search")  # it goes first
-    if isinstance(methods, str):
+    usable = sorted(methods_for(instances[0]), key=lambda name: name != SEARCH.name)
+    if isinstance(methods, str) or callable(methods):
         methods = [methods]
-    offered = [validate.choice("method", name, usable) for name in methods or usable]
+    offered = list(methods or usable)
+    for method in offered:
+        if not (callable(method) or is_function_text(method)):
+            validate.choice("method", method, usable)
     return Explorer(instances, offered)
 
 
@@ -102,25 +116,28 @@ class Explorer(MapPanel):
     `instance` is what is drawn, with all edits by hand.
     """
 
-    def __init__(self, instances: list[Problem], methods: list[str]) -> None:
+    def __init__(self, instances: list[Problem], methods: Sequence[_Given]) -> None:
         self.instances = instances
         self.result: Result | None = None
         self.pinned: Result | None = None
         self.chart = LiveChart()
+        self._methods = _by_label(methods)
         self._own = {
-            method: method_controls(method, isinstance(instances[0], TOP)) for method in methods
+            label: method_controls(method, isinstance(instances[0], TOP))
+            for label, (_, method) in self._methods.items()
         }
+        self._cut_short = False  # whether the first run took too long to wait for
         self._fitted_to = 0  # the instance that the sliders are for
         self._cells: dict[ipw.ValueWidget, ipw.VBox] = {}  # each control over its line of help
         self._histories: dict[int, Edits] = {}
         self._shown: Shown | None = None
         labels = [(item.name or f"instance {i}", i) for i, item in enumerate(instances)]
         self._fields = instance_controls(instances[0])
-        own = {f"{m}.{key}": control for m in methods for key, control in self._own[m].items()}
+        own = {f"{m}.{key}": control for m in self._own for key, control in self._own[m].items()}
         super().__init__(
             self._run,
             instance=choose("instance", labels, "The points to work on."),
-            method=choose("method", methods, "The algorithm."),
+            method=choose("method", list(self._methods), "The algorithm."),
             **self._fields,
             **own,
         )
@@ -129,6 +146,8 @@ class Explorer(MapPanel):
         self.toolbar.children += (self.button("Save map", self.save_map), self.pin_button, unpin)
         self.settings.add_class("toplib-hinted")
         self.side.children = (*self.side.children[:-1], self.chart, self.text)
+        if self._cut_short:
+            self.refresh()
 
     @property
     def instance(self) -> Problem:
@@ -209,17 +228,27 @@ class Explorer(MapPanel):
         sketch, stamp = self._asked
         self.result = None
         changes = _changes(sketch, {key: values[key] for key in self._fields})
-        keywords = self._keywords(method, values)
+        given, described = self._methods[method]
+        own = {key: values[f"{method}.{key}"] for key in self._own[method]}
+        keywords = {"method": given} | _keywords_from(described, own)
         settings = Settings(stamp["key"], changes, keywords)
         problem = sketch.instance(**changes)
+
+        def show(result: Result) -> dict[str, Any]:
+            answer = stamp | self._answer(result, sketch, settings, described)
+            if result.routes or not self._stale:
+                self._deliver(answer)
+            return answer
+
         runs: Iterable[Attempt]
         if stamp["turn"] == 1:  # nobody is watching yet
-            runs = [attempt(problem, keywords, job)]
+            runs = [self._first_attempt(problem, described, keywords, job)]
+        elif described.yields:
+            runs = [_watched(problem, keywords, job, show)]
         else:
             runs = attempts(problem, keywords, job, self._start(sketch, problem, settings))
         for result, used in runs:  # noqa: B007 (the last run's keywords go into the line of code)
-            answer = stamp | self._answer(result, sketch, settings)
-            self._deliver(answer)
+            answer = show(result)
         if self._stale:
             return View(None)
 
@@ -228,7 +257,7 @@ class Explorer(MapPanel):
             results["pinned"] = self.pinned
         best = datasets.best_known(problem)
         self.chart.chart = chart_of(results, best)
-        lines = [f"{label.capitalize()}: {_describe(each)}" for label, each in results.items()]
+        lines = [f"{label.capitalize()}: {_in_words(each)}" for label, each in results.items()]
         if sketch.keywords:
             source = call("toplib.edit", source_of(sketch.base), **sketch.keywords, **changes)
         else:
@@ -241,17 +270,22 @@ class Explorer(MapPanel):
         self._finished = partial(_figure, results, best), answer
         return View(None, "\n".join(lines), code)
 
-    def _keywords(self, method: str, values: dict[str, Any]) -> dict[str, Any]:
-        """The keywords of `solve`. A budget has the two digits that its slider shows."""
-        keywords: dict[str, Any] = {"method": method}
-        for key in self._own[method]:
-            value = tidy(values[f"{method}.{key}"])
-            if key == "iterations":
-                value = round(tidy(value, 2))
-            elif key == "time_limit":
-                value = tidy(value, 2)
-            keywords[key] = value
-        return keywords
+    def _first_attempt(
+        self, problem: Problem, method: Method, keywords: dict[str, Any], job: Job
+    ) -> Attempt:
+        """The run that the cell waits for. There is no Stop button yet, so it must be short."""
+
+        def give_up() -> None:
+            self._cut_short = True
+            job.stop.set()
+
+        timer = threading.Timer(_FIRST_WAIT, give_up)
+        if method.function is not None:
+            timer.start()
+        try:
+            return attempt(problem, keywords, job)
+        finally:
+            timer.cancel()
 
     def _start(self, sketch: Sketch, problem: Problem, settings: Settings) -> Routes | None:
         """After an edit by hand, the routes on show, for the search to go on from."""
@@ -262,7 +296,9 @@ class Explorer(MapPanel):
         routes = map(shown.sketch.ids_of, shown.result.routes)
         return repaired(problem, [[index[p] for p in route if p in index] for route in routes])
 
-    def _answer(self, result: Result, sketch: Sketch, settings: Settings) -> dict[str, Any]:
+    def _answer(
+        self, result: Result, sketch: Sketch, settings: Settings, method: Method
+    ) -> dict[str, Any]:
         """Make a result the one on show, and describe it for the map."""
         order = drawing_order(result)
         stops = result.stops
@@ -274,7 +310,7 @@ class Explorer(MapPanel):
         self._shown = Shown(result, sketch, settings, dict(zip(colours, groups)))
         self.result = result
         status = result.summary() if result.routes else "no routes"
-        if result.method != settings.keywords["method"]:
+        if result.method != method.name:
             status += ", by the search"
         answer = routes_of(sketch, result.instance, [result.routes[r] for r in order], colours)
         return answer | {
@@ -288,6 +324,17 @@ class Explorer(MapPanel):
             self.result = None
             self.chart.chart = {}
         super()._show(view)
+
+
+def _by_label(methods: Sequence[_Given]) -> dict[str, tuple[_Given, Method]]:
+    """Each method with its description, by its name. A second one of a name is numbered."""
+    labelled: dict[str, tuple[_Given, Method]] = {}
+    for given in methods:
+        method = _describe(given)
+        namesakes = sum(other.name == method.name for _, other in labelled.values())
+        label = f"{method.name} ({namesakes + 1})" if namesakes else method.name
+        labelled[label] = given, method
+    return labelled
 
 
 def _customers(sketch: Sketch) -> int:
@@ -324,7 +371,7 @@ def _figure(runs: dict[str, Result], best: float | None) -> Figure:
     return figure
 
 
-def _describe(result: Result) -> str:
+def _in_words(result: Result) -> str:
     words = f"{result.summary()} in {result.seconds:.2f} s."
     best = datasets.best_known(result.instance)
     if result.routes and best is not None:

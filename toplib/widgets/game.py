@@ -16,8 +16,9 @@ from toplib.core.result import Result
 from toplib.core.schedule import schedule
 from toplib.core.validate import Routes
 from toplib.plots import board, literal, plot_routes
+from toplib.runtime._catalogue import PROVERS
 from toplib.runtime.features import Unsupported
-from toplib.solver import methods_for, solve
+from toplib.solver import solve
 from toplib.widgets._history import History
 from toplib.widgets.browser import amount, ghost_of, routes_of
 from toplib.widgets.code_line import source_of
@@ -29,7 +30,6 @@ from toplib.widgets.sketch import Action, Sketch
 
 MOST_VEHICLES = 12  # that anybody would click through
 MOST_POINTS = 300
-LISTABLE = 15  # customers for which backtracking is the quickest proof
 PROOF_SECONDS = 5
 _PROVEN = ("optimal", "infeasible")
 
@@ -311,13 +311,11 @@ def _best(instance: Problem, job: Job) -> Result:
     found = solve(instance, stop=job.stop)
     if found.status in _PROVEN:
         return found
-    exact = ["bcp", "mip"]
-    if len(instance.customers) <= LISTABLE:
-        exact.insert(0, "backtracking")
-    for method in exact:
-        if method in methods_for(instance) and not job.stop.is_set():
+    for method in PROVERS:
+        fits = type(instance) in method.modules and len(instance.customers) <= method.proves_up_to
+        if fits and not job.stop.is_set():
             with suppress(Unsupported):
-                proof = solve(instance, method, time_limit=PROOF_SECONDS, **job._asdict())
+                proof = solve(instance, method.name, time_limit=PROOF_SECONDS, **job._asdict())
                 return proof if proof.status in _PROVEN or better(proof, found) else found
     return found
 

@@ -1,6 +1,8 @@
-"""Each method's controls in the explorer: a range and a line of help for every parameter."""
+"""The explorer's controls for an instance and for a method, and the keywords that they give."""
 
+import ast
 import math
+from collections.abc import Mapping
 from decimal import ROUND_UP, Context
 from typing import Any
 
@@ -8,8 +10,12 @@ import ipywidgets as ipw
 import numpy as np
 
 from toplib.core.network import Network
-from toplib.core.problems import TOP, Problem
-from toplib.widgets.controls import choose, slider
+from toplib.core.problems import MTSP, TOP, Problem
+from toplib.runtime._catalogue import described
+from toplib.runtime._method import Box, Menu, Method, Setting
+from toplib.widgets.controls import _look, choose, slider
+
+_NONE = ("None", None)  # as a choice of a menu
 
 
 def instance_controls(instance: Problem) -> dict[str, ipw.ValueWidget]:
@@ -65,85 +71,49 @@ def tidy(value: Any, digits: int = 10) -> Any:
     return float(f"{value:.{digits}g}") if isinstance(value, float) else value
 
 
-def method_controls(method: str, is_top: bool) -> dict[str, ipw.ValueWidget]:
+def method_controls(method: str | Method, is_top: bool) -> dict[str, ipw.ValueWidget]:
     """Controls for the keywords of `solve` that matter to a method."""
-    match method:
-        case "search":
-            return _heuristic(40_000, 100, 10**8, "Ruins and repairs, over all chains.")
-        case "backtracking":
-            return _exact(
-                choose("variant", ["fc", "cbj", "bt"], "Forward checking, backjumping, or plain."),
-                choose("combine", ["pruned", "exhaustive"], "How to pick m of the listed routes."),
-            )
-        case "grasp":
-            directions = ["forward", "backward", "both", "mixed", "none"]
-            return _heuristic(
-                1000,
-                1,
-                10**6,
-                "Constructions, each with its local search.",
-                slider("alpha", 0.86, 0.0, 1.0, 0.01, "0 is random and 1 is greedy."),
-                choose("relinking", directions, "Which way the path is walked."),
-                choose("selection", ["rank", "range", "coin"], "How alpha cuts the list."),
-            )
-        case "two_phase":
-            return _heuristic(
-                50,
-                1,
-                5000,
-                "First angles to try.",
-                choose("refine", [True, False], "Whether the vectors turn."),
-                choose("mean", ["circular", "arithmetic"], "How angles are averaged."),
-                choose("score", ["all", "settled"], "Which partitions are toured."),
-            )
-        case "polygon":
-            return _heuristic(
-                20,
-                1,
-                5000,
-                "Draws of the bands' widths.",
-                slider("band", 0.13, 0.01, 0.5, 0.01, "A band's half-width over its length."),
-                slider("alpha", 0.8, 0.05, 1.0, 0.05, "A slab's depth over that half-width."),
-            )
-        case "mip":
-            models = ["two_index"]
-            if is_top:
-                models = ["set_packing", "arc", "compact", "edge", "time_indexed", "scheduled"]
-            return _exact(choose("formulation", models, "The model for HiGHS."))
-        case "bcp":
-            families: list[tuple[str, object]] = [("the pricing's own", True), ("none", False)]
-            families += [(name, name) for name in ("min_cut", "triangle", "subset_row")]
-            return _exact(
-                choose("pricing", ["ng", "thesis"], "Labelling, or the dynamic programme."),
-                choose("cuts", families, "triangle needs thesis; subset_row needs ng."),
-                choose("fixing", [True, False], "Drop arcs by their reduced costs."),
-                choose("incumbent", [True, False], "Start from the search's routes."),
-            )
-        case "evolutionary":
-            return _heuristic(
-                2,
-                1,
-                1000,
-                "Generations, of one child each.",
-                slider("k", 4, 0, 20, hint="The size of the ellipsoid."),
-                choose("from_lp", [False, True], "Seed the population from the LP."),
-                slider("population", 6, 2, 20, hint="Solutions that are kept."),
-            )
-    return _exact()
+    settings = (described(method) if isinstance(method, str) else method).settings
+    other_problem = MTSP if is_top else TOP
+    return {
+        setting.keyword: _control(setting)
+        for setting in settings
+        if not (isinstance(setting, Menu) and setting.problem is other_problem)
+    }
 
 
-def _heuristic(
-    iterations: int, fewest: int, most: int, hint: str, *own: ipw.ValueWidget
-) -> dict[str, ipw.ValueWidget]:
-    """A budget of iterations with its range and help, a seed, and then a method's own controls."""
-    return _by_label(
-        slider("iterations", iterations, fewest, most, None, hint),
-        slider("seed", 0, 0, 50, hint="Another seed, other random choices."),
-        *own,
-    )
+def _control(setting: Setting) -> ipw.ValueWidget:
+    if isinstance(setting, Menu):
+        # To a dropdown, the value None means that nothing is chosen.
+        choices = [("None", "None") if each == _NONE else each for each in setting.choices]
+        return choose(setting.keyword, choices, setting.hint)
+    if isinstance(setting, Box):
+        text = setting.value if isinstance(setting.value, str) else repr(setting.value)
+        return ipw.Text(text, continuous_update=False, **_look(setting.keyword, setting.hint))
+    return slider(*setting)
 
 
-def _exact(*own: ipw.ValueWidget) -> dict[str, ipw.ValueWidget]:
-    """A time limit, and then a method's own controls."""
-    hint = "Seconds before it gives up on a proof."
-    return _by_label(slider("time_limit", 0.5, 0.1, 100, None, hint), *own)
+def _keywords_from(method: Method, values: Mapping[str, Any]) -> dict[str, Any]:
+    """The keywords of `solve` for the values of a method's controls."""
+    return {each.keyword: _value(each, values[each.keyword]) for each in method.settings}
+
+
+def _value(setting: Setting, shown: Any) -> Any:
+    """What a control means. A budget that was moved has the two digits that its slider shows."""
+    if isinstance(setting, Menu):
+        return None if shown == "None" and _NONE in setting.choices else shown
+    if isinstance(setting, Box):
+        return shown if isinstance(setting.value, str) else _typed_value(shown)
+    if shown == setting.value:
+        return setting.value
+    if setting.keyword == "iterations":
+        return round(tidy(shown, 2))
+    return tidy(shown, 2 if setting.step is None else 10)
+
+
+def _typed_value(text: str) -> object:
+    """The Python value in a box, or else its text. An empty box means None."""
+    try:
+        return ast.literal_eval(text.strip() or "None")
+    except (ValueError, SyntaxError, TypeError):
+        return text

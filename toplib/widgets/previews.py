@@ -2,22 +2,25 @@
 
 import math
 import threading
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from toplib.core.checker import InvalidSolution, check, fault, stops
+from toplib.core.fleet import whole_fleet
 from toplib.core.problems import TOP, Problem
 from toplib.core.result import Result
 from toplib.core.validate import Routes
-from toplib.solver import solve
+from toplib.runtime._catalogue import SEARCH
+from toplib.runtime._method import Method
+from toplib.solver import _describe, _solve, solve
 from toplib.widgets.panel import Job
 
-# Iterations that take at most about a hundredth of a second on 100 points.
-FIRST = {"search": 300, "grasp": 5, "two_phase": 5, "polygon": 1}
 PAUSE = 0.05  # seconds after the first routes, in which the kernel sends and the page draws them
 GROWTH = 4  # so all the short runs together add at most a third to the work
+REDRAW = 0.15  # the fewest seconds between two previews of a function that yields
 
 
 class Attempt(NamedTuple):
@@ -36,13 +39,14 @@ def attempts(
     run is made again from them, so that routes never get worse when a point is let go. After a
     stop, the last attempt is the best so far.
     """
+    method = _describe(keywords["method"])
     best = None
     done = 0.0  # the part of the progress bar that is filled
-    shorts = list(_short_runs(instance, keywords))
+    shorts = list(_short_runs(instance, method, keywords))
     total = sum(run["iterations"] for run in shorts) + keywords.get("iterations", math.inf)
     for short in shorts:
-        share = short["iterations"] / total if keywords["method"] in FIRST else 0.0
-        if start and short["method"] == "search":
+        share = short["iterations"] / total if method.preview else 0.0
+        if start and _describe(short["method"]).resumes:
             short["initial"] = start
         # The first is never stopped, or a steady drag would see no routes at all.
         part = _part(job, done, share) if best else Job(lambda _: None, threading.Event())
@@ -58,7 +62,7 @@ def attempts(
         job.progress(done)
     assert best is not None  # there is always a short run
     last = attempt(instance, keywords, _part(job, done, 1 - done))
-    can_go_on = keywords["method"] == "search" and start and not job.stop.is_set()
+    can_go_on = method.resumes and start and not job.stop.is_set()
     if can_go_on and better(best.result, last.result):
         last = attempt(instance, keywords | {"initial": start}, job)
     if not (job.stop.is_set() and better(best.result, last.result)):
@@ -70,19 +74,55 @@ def attempt(instance: Problem, keywords: dict[str, Any], job: Job) -> Attempt:
     return Attempt(solve(instance, **keywords, **job._asdict()), keywords)
 
 
+def _watched(
+    instance: Problem, keywords: dict[str, Any], job: Job, show: Callable[[Result], object]
+) -> Attempt:
+    """One run of a function that yields, whose best routes so far are shown as it goes."""
+    options = dict(keywords)
+    method = options.pop("method")
+    name = _describe(method).name
+    limits = {
+        key: options.pop(key) for key in ("seed", "time_limit", "iterations") if key in options
+    }
+    unseen: Routes | None = None
+    shown_at = -math.inf
+
+    def catch_up() -> None:
+        nonlocal unseen, shown_at
+        if unseen is not None and time.monotonic() >= shown_at + REDRAW:
+            show(Result(instance, whole_fleet(instance, unseen, thorough=False), method=name))
+            unseen, shown_at = None, time.monotonic()
+
+    def improved(routes: Routes) -> None:
+        nonlocal unseen
+        unseen = routes
+        catch_up()
+
+    def progress(done: float) -> None:
+        catch_up()
+        job.progress(done)
+
+    job.progress(0.0)  # this enables Stop, which must not wait for a first yield
+    result = _solve(
+        instance, method, options, **limits, progress=progress, stop=job.stop, improved=improved
+    )
+    return Attempt(result, keywords)
+
+
 def _part(job: Job, done: float, share: float) -> Job:
     """A job that fills only a part of the progress bar."""
     return job._replace(progress=lambda own: job.progress(done + share * own))
 
 
-def _short_runs(instance: Problem, keywords: dict[str, Any]) -> Iterator[dict[str, Any]]:
+def _short_runs(
+    instance: Problem, method: Method, keywords: dict[str, Any]
+) -> Iterator[dict[str, Any]]:
     """The method itself on growing budgets, or else the search while a slow method works."""
-    method = keywords["method"]
-    if method not in FIRST:
-        yield {"method": "search", "iterations": FIRST["search"]}
+    if not method.preview:
+        yield {"method": SEARCH.name, "iterations": SEARCH.preview}
         return
-    budget = FIRST[method]
-    if method != "search":  # their iterations grow with the square of the size
+    budget = method.preview
+    if method.quadratic:
         budget = math.ceil(budget * min(100 / instance.n, 1) ** 2)
     total = keywords["iterations"]
     while True:

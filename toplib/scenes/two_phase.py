@@ -267,7 +267,14 @@ def _draw_choice(mtsp: MTSP, cycles: Routes, j: int, waiting: Sequence[int], ax:
         join(ax, mtsp.coords, (cycle[edge], point, cycle[(edge + 1) % len(cycle)]), **_DETOUR)
         if _numbered(mtsp):
             weight = "bold" if point == waiting[0] else None
-            annotate(ax, mtsp.coords[point], f"+{cost:.1f}", below=True, color="C1", weight=weight)
+            annotate(
+                ax,
+                mtsp.coords[point],
+                f"+{cost:.1f}",
+                below=True,
+                color=series_colour(1),
+                weight=weight,
+            )
     highlight(mtsp, waiting[:1], ax)
 
 

@@ -147,7 +147,8 @@ def solve(
         method: One of the names above (default `"search"`), a function, or text such as
             `"ils.py:my_ils"` for a function in a file.
         seed: Of the random choices (default 0). The same seed and `iterations` give the same
-            routes, for any `workers`.
+            routes, for any `workers`. For points on the globe, such as those of iberia.csv, another
+            processor may round distances differently, and so give other routes.
         time_limit: Seconds, set-up included and compiling excluded (default `None`: no limit).
         iterations: The method's own unit of work (default `None`). With both limits, the first
             one reached holds.

@@ -69,7 +69,7 @@ def test_an_mtsp_with_no_routes_is_the_longest_and_is_saved_as_null(tmp_path):
         ({"objective": 101}, "gives the objective"),
         ({"routes": [[0, 6, 8]]}, "over tmax"),
         ({"bound": 120}, "bound 120 does not fit"),
-        ({"version": 3}, "upgrade toplib"),
+        ({"version": 4}, "upgrade toplib"),
         ({"instance": {}}, "missing"),
     ],
 )

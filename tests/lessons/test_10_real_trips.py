@@ -1,5 +1,6 @@
 """Lesson 10: its text agrees with its cells, and it survives being edited."""
 
+import pytest
 from lesson_runs import run, run_edited
 
 STEM = "10_real_trips"
@@ -47,3 +48,39 @@ def test_it_runs_with_another_tmax_seed_and_fleet():
     lesson = run_edited(STEM, edits)
     assert lesson.TOWER not in lesson.morning
     assert len(lesson.best.routes) == 3 and lesson.best.objective > 288
+
+
+OWN_DAYS = {
+    "a night shift": (
+        "name,x,y,score,open,close\n"
+        "Depot,0,0,0,22:00,06:00\nBar,3,0,5,23:00,01:00\nBakery,0,3,20,02:00,04:00\n",
+        "06:00",
+        ["22:00", "23:00", "02:00"],
+    ),
+    "one stop, from 08:30": (
+        "Ort;lat;lon;Punkte;Dauer;Öffnungszeiten\n"
+        "Depot;50,0;10,0;0;5;8.30-16.30\nAbtei;50,01;10,0;9;30;10-12\n",
+        "16:30",
+        ["08:30", "10:00"],
+    ),
+}
+
+
+@pytest.mark.parametrize("day", OWN_DAYS)
+def test_it_plans_the_readers_own_day_on_its_clock(tmp_path, day):
+    table, home_by, begins = OWN_DAYS[day]
+    (tmp_path / "mine.csv").write_text(table, encoding="utf-8")
+    edits = {
+        "path = example": f"path = {str(tmp_path / 'mine.csv')!r}",
+        "reporters = 2": "reporters = 1",
+        '["Station Hotel", "Harbour Hotel"]': '["Depot"]',
+        '"17:00"': repr(home_by),
+        'book.figure(ax, "town_timeline"': 'timeline = ax\nbook.figure(ax, "town_timeline"',
+    }
+    lesson = run_edited(STEM, edits)
+    assert lesson.says("To plan your own day")
+    assert list(lesson.best.to_frame().begin_clock[:-1]) == begins
+    marks = {
+        label.get_text(): label.get_position()[0] for label in lesson.timeline.get_xticklabels()
+    }
+    assert marks[begins[1]] == lesson.town.time_windows[1, 0]

@@ -320,3 +320,14 @@ def test_a_files_text_stays_text(tmp_path):
     label = controls.columns.children[3].children[0].value
     for page in (label, controls.messages.value):
         assert "&lt;img" in page and "<img" not in page and "$a$" not in page
+
+
+@pytest.mark.parametrize(("hours", "leaving"), [("9,17", "8"), ("23,7", "22"), ("900,1700", "800")])
+def test_hours_without_a_colon_are_mended_by_the_hour_of_leaving(tmp_path, hours, leaving):
+    table = f"name,x,y,score,stay (min),opens,closes\nHome,0,0,0,0,,\nA,3,4,5,30,{hours}\n"
+    controls, _ = opened(written(tmp_path, table))
+    assert_no_code(controls)
+    assert "“leave at”" in controls.messages.value and not hidden(controls.fields["time_zero"])
+    type_in(controls, time_zero=leaving)
+    assert controls.instance.windows[1].tolist() == [60, 540] and controls.instance.tmax == 540
+    assert controls.warnings == []

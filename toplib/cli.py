@@ -272,8 +272,7 @@ def _solve(parsed: argparse.Namespace) -> int:
                 plots.save_figure(result.plot(ax), parsed.plot)
             if parsed.timeline:
                 _, ax = plots.panels(height=1.4)
-                time_zero = account.time_zero if account else None
-                plots.plot_timeline(result, ax, time_zero=time_zero)
+                plots.plot_timeline(result, ax)
                 plots.save_figure(ax, parsed.timeline)
     return 130 if result.stats.get("interrupted") else 0
 

@@ -50,7 +50,9 @@ def test_gap_pin_instance_change_and_save(tmp_path):
     assert "best known, 180: 0.00%" in panel.view.text
     panel.pin()
     move(panel, instance=1)
-    assert "Pinned: score 180" in panel.view.text and panel.result.instance == toplib.load("p6.4.n")
+    assert "Pinned" not in panel.view.text and panel.result.instance == toplib.load("p6.4.n")
+    move(panel, instance=0)
+    assert "Pinned: score 180" in panel.view.text
     assert [panel.save(tmp_path).name for _ in range(2)] == ["figure-1.png", "figure-2.png"]
 
 

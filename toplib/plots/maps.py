@@ -208,7 +208,7 @@ def plot_result(
     """Draw a result's routes, with its objective and status as the title.
 
     Colours follow the routes' lowest-numbered customers, so their order in the result is of no
-    account.
+    account. A result from the live map keeps the colours that it had there.
 
     Args:
         result: What `toplib.solve` returned, or a `Result` of your own routes.
@@ -238,8 +238,14 @@ def plot_result(
 
 
 def drawing_order(result: Result) -> list[int]:
-    """The routes to draw, by their lowest-numbered customers. Idle ones show only if all are."""
+    """The routes to draw, by their lowest-numbered customers. Idle ones show only if all are.
+
+    A result from the live map may name another order, which gives it the screen's colours.
+    """
     firsts = {r: min(stops) for r, stops in enumerate(result.stops) if stops}
+    named = result.stats.get("drawing_order")
+    if named and firsts.keys() <= set(named) <= set(range(len(result.routes))):
+        return list(named)
     if result.routes and not firsts:
         return [0]
     return sorted(firsts, key=lambda r: firsts[r])

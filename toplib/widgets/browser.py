@@ -126,7 +126,7 @@ def ghost_of(sketch: Sketch, result: Result, label: str, key: int) -> dict[str, 
     `key` is that of the layer which they belong to.
     """
     lines = [[sketch.place(point) for point in sketch.ids_of(route)] for route in result.routes]
-    return {"label": label, "lines": lines, "aspect": _aspect(sketch), "key": key}
+    return {"label": label, "lines": lines, "key": key}
 
 
 def chart_of(runs: dict[str, Result], best: float | None) -> dict[str, Any]:

@@ -4,6 +4,7 @@ import html
 import threading
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
+from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -23,6 +24,7 @@ from toplib.runtime._catalogue import SEARCH
 from toplib.runtime._code import is_function_text
 from toplib.runtime._method import Method
 from toplib.solver import _describe, methods_for
+from toplib.widgets._saved_maps import SavedMap, in_colours, numbered_by_colour, saved_map
 from toplib.widgets.browser import LiveChart, chart_of, ghost_of, routes_of
 from toplib.widgets.code_line import call, source_of
 from toplib.widgets.colouring import sectors_of, steady_colours
@@ -34,11 +36,12 @@ from toplib.widgets.previews import Attempt, _watched, attempt, attempts, repair
 from toplib.widgets.sketch import Action, Edits, Sketch
 
 _Given = str | Callable[..., Any]  # a method, as `solve` takes it
+_Map = Problem | Result | str | PathLike[str]
 _FIRST_WAIT = 2.0  # seconds that a cell waits for a user's function, which then runs behind it
 
 
 def explore(
-    instance: Problem | str | Sequence[Problem | str],
+    instance: _Map | Sequence[_Map],
     methods: _Given | Sequence[_Given] | None = None,
 ) -> "Explorer":
     """A live map of an instance, with controls for a method, the convergence and the gap.
@@ -48,7 +51,9 @@ def explore(
 
     Args:
         instance: A `TOP`, an `MTSP` or a name that `toplib.load` knows; or a list of them, all of
-            one problem, to choose from. A set such as "p3.2" is such a list. Each keeps its edits.
+            one problem, to choose from. A set such as "p3.2" is such a list. Each keeps its edits
+            and its pinned run. A `Result`, or the path of a saved map (.json), opens with its own
+            routes, until you change something.
         methods: A method of `toplib.solve`, or several to offer, starting with the first. By
             default, all that apply, starting with "search". A function of your own gets a control
             for each keyword whose default is a number, a bool, text, a tuple, a list or None; a
@@ -60,7 +65,8 @@ def explore(
         - `instance`: what is drawn, with the edits and the sliders' values.
         - `result`: the run on show, or None.
         - `pin(keep=True)`: keeps that run beside the next ones, as `pinned`; False lets it go.
-        - `save_map(folder="saved")`: writes the instance and its routes for `toplib.load_result`.
+        - `save_map(folder="saved")`: writes the instance and its routes, numbered as on the
+          screen, for `explore` or `toplib.load_result`.
         - `picture`: the map and the chart as an image widget, for where the map cannot be shown.
 
     Raises:
@@ -78,11 +84,15 @@ def explore(
     """
     given: Sequence[Any] = instance if isinstance(instance, list | tuple) else [instance]
     items = [item for each in given for item in datasets._members(each) or [each]]
+    saved = {i: found for i, found in enumerate(map(saved_map, items)) if found}
+    items = [saved[i].result.instance if i in saved else item for i, item in enumerate(items)]
     instances: list[Any] = [
         datasets.load(item) if isinstance(item, str) else item for item in items
     ]
     if len({type(item) for item in instances}) != 1 or not isinstance(instances[0], Problem):
-        raise ValueError("explore needs an instance or its name, or a list of them for one problem")
+        raise ValueError(
+            "explore needs an instance or its name, or a saved map, or a list of them for one problem"
+        )
     usable = sorted(methods_for(instances[0]), key=lambda name: name != SEARCH.name)
     if isinstance(methods, str) or callable(methods):
         methods = [methods]
@@ -90,7 +100,7 @@ def explore(
     for method in offered:
         if not (callable(method) or is_function_text(method)):
             validate.choice("method", method, usable)
-    return Explorer(instances, offered)
+    return Explorer(instances, offered, saved)
 
 
 class Settings(NamedTuple):
@@ -116,10 +126,17 @@ class Explorer(MapPanel):
     `instance` is what is drawn, with all edits by hand.
     """
 
-    def __init__(self, instances: list[Problem], methods: Sequence[_Given]) -> None:
+    def __init__(
+        self,
+        instances: list[Problem],
+        methods: Sequence[_Given],
+        saved: dict[int, SavedMap] | None = None,
+    ) -> None:
         self.instances = instances
         self.result: Result | None = None
-        self.pinned: Result | None = None
+        self._saved_maps = saved or {}  # by the number of the instance, as are the next two
+        self._first_settings: dict[int, Settings] = {}
+        self._pins: dict[int, Shown] = {}
         self.chart = LiveChart()
         self._methods = _by_label(methods)
         self._own = {
@@ -156,6 +173,12 @@ class Explorer(MapPanel):
         return sketch.instance(**_changes(sketch, _values(self._fields)))
 
     @property
+    def pinned(self) -> Result | None:
+        """The run that was pinned on this instance, if any."""
+        pin = self._pins.get(self._fitted_to)
+        return pin.result if pin else None
+
+    @property
     def _history(self) -> Edits:
         if self._fitted_to not in self._histories:
             self._histories[self._fitted_to] = Edits(self.instances[self._fitted_to])
@@ -190,6 +213,8 @@ class Explorer(MapPanel):
         chosen = self.controls["instance"].value
         if chosen != self._fitted_to:
             self._fitted_to = chosen
+            self.note.value = ""
+            self._show_pin()
             for key, model in instance_controls(self.instances[chosen]).items():
                 for trait in ("max", "step", "value", "disabled"):
                     if model.has_trait(trait):
@@ -206,23 +231,29 @@ class Explorer(MapPanel):
     def pin(self, keep: bool = True) -> None:
         """Keep the run on show beside the next ones, or let it go."""
         if keep and self.result and self._shown:
-            self.pinned, sketch, settings, _ = self._shown
+            self._pins[self._shown.settings.key] = self._shown
             self.note.value = "Pinned: change something to compare."
-            self.map.ghost = ghost_of(sketch, self.pinned, "Grey: the pinned run", settings.key)
         else:
-            self.pinned = None
+            self._pins.pop(self._fitted_to, None)
             self.note.value = ""
-            self.map.ghost = {}
+        self._show_pin()
         if not keep:
             self.refresh()
 
+    def _show_pin(self) -> None:
+        key = self._fitted_to
+        pin = self._pins.get(key)
+        self.map.ghost = (
+            ghost_of(pin.sketch, pin.result, "Grey: the pinned run", key) if pin else {}
+        )
+
     def save_map(self, folder: str = "saved") -> Path | None:
-        """Write the instance and its routes to a new file, which `toplib.load_result` reads."""
+        """Write the instance and its routes to a new file, for `explore` or `load_result`."""
         result = self.result
         if result is None:
             self.note.value = "There is no result to save."
             return None
-        return self._saved(free_path(folder, "map", "json"), result.save)
+        return self._saved(free_path(folder, "map", "json"), numbered_by_colour(result).save)
 
     def _run(self, job: Job, instance: int, method: str, **values: Any) -> View:
         sketch, stamp = self._asked
@@ -241,7 +272,12 @@ class Explorer(MapPanel):
             return answer
 
         runs: Iterable[Attempt]
-        if stamp["turn"] == 1:  # nobody is watching yet
+        saved = self._saved_maps.get(settings.key)
+        is_untouched = settings == self._first_settings.setdefault(settings.key, settings)
+        as_saved = saved if is_untouched and not sketch.keywords else None
+        if as_saved:
+            runs = [Attempt(as_saved.result, keywords)]
+        elif stamp["turn"] == 1:  # nobody is watching yet
             runs = [self._first_attempt(problem, described, keywords, job)]
         elif described.yields:
             runs = [_watched(problem, keywords, job, show)]
@@ -252,18 +288,16 @@ class Explorer(MapPanel):
         if self._stale:
             return View(None)
 
-        results = {"this run": result}
+        results = {"as saved" if as_saved else "this run": self.result or result}
         if self.pinned:
             results["pinned"] = self.pinned
         best = datasets.best_known(problem)
         self.chart.chart = chart_of(results, best)
         lines = [f"{label.capitalize()}: {_in_words(each)}" for label, each in results.items()]
-        if sketch.keywords:
-            source = call("toplib.edit", source_of(sketch.base), **sketch.keywords, **changes)
-        else:
-            source = source_of(sketch.base, **changes)
-        code = call("toplib.solve", source, **used)
-        if result.stats.get("interrupted"):
+        code = call("toplib.solve", _source(sketch, changes, saved), **used)
+        if as_saved:
+            code = as_saved.code
+        elif result.stats.get("interrupted"):
             code += "  # if it is not stopped, it may do better"
         elif used != keywords and job.stop.is_set():
             lines[0] += " Stopped early: the best routes so far."
@@ -306,11 +340,18 @@ class Explorer(MapPanel):
         before = {}
         if self._shown and self._shown.sketch.base is sketch.base:
             before = self._shown.colours
-        colours = steady_colours(groups, before)
+        saved = self._saved_maps.get(settings.key)
+        is_saved = saved is not None and result is saved.result
+        colours = steady_colours(groups, {} if is_saved else before)
+        if len(result.instance.starts) > 1:  # a vehicle with its own start keeps its number
+            colours = order
+        result = in_colours(result, order, colours)
         self._shown = Shown(result, sketch, settings, dict(zip(colours, groups)))
         self.result = result
         status = result.summary() if result.routes else "no routes"
-        if result.method != method.name:
+        if is_saved:
+            status += ", as saved"
+        elif result.method != method.name:
             status += ", by the search"
         answer = routes_of(sketch, result.instance, [result.routes[r] for r in order], colours)
         return answer | {
@@ -335,6 +376,16 @@ def _by_label(methods: Sequence[_Given]) -> dict[str, tuple[_Given, Method]]:
         label = f"{method.name} ({namesakes + 1})" if namesakes else method.name
         labelled[label] = given, method
     return labelled
+
+
+def _source(sketch: Sketch, changes: dict[str, Any], saved: SavedMap | None) -> str:
+    """The code that gives the instance on show."""
+    if not (saved or sketch.keywords):
+        return source_of(sketch.base, **changes)
+    base = f"{saved.code}.instance" if saved else source_of(sketch.base)
+    if sketch.keywords:
+        return call("toplib.edit", base, **sketch.keywords, **changes)
+    return call(f"{base}.replace", **changes) if changes else base
 
 
 def _customers(sketch: Sketch) -> int:

@@ -6,7 +6,7 @@ import { Chrome, FIXED } from "./chrome.js";
 import { clamp, element } from "./dom.js";
 import { listenToKeys, listenToPointers } from "./gestures.js";
 import { Link } from "./link.js";
-import { dotsOf, insetRoom, isTerminal, paint } from "./paint.js";
+import { dotsOf, isTerminal, paint } from "./paint.js";
 import { themeOf, watchLooks } from "./theme.js";
 
 const LATE_MS = 400; // routes fade when their points have changed for this long with no answer
@@ -141,12 +141,10 @@ class LiveMap {
     const { canvas, camera, link } = this;
     const [width, height, ratio] = [canvas.clientWidth, canvas.clientHeight, devicePixelRatio];
     const resized = width !== camera.width || height !== camera.height;
-    const room = insetRoom(link);
-    if (this.fittedTo !== `${link.layer.key} ${room}` || (resized && !camera.steered)) {
-      camera.fit(link.points.values(), width - room, height, link.layer.aspect);
-      camera.x += room / 2 / camera.scale;
+    if (this.fittedTo !== link.layer.key || (resized && !camera.steered)) {
+      camera.fit(link.points.values(), width, height, link.layer.aspect);
       if (this.frame?.layer.key !== link.layer.key) this.selected = this.hovered = undefined;
-      this.fittedTo = `${link.layer.key} ${room}`;
+      this.fittedTo = link.layer.key;
     }
     Object.assign(camera, { width, height });
     const size = { width: Math.round(width * ratio), height: Math.round(height * ratio) };

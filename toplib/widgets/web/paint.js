@@ -1,6 +1,5 @@
 // One frame of the map, in the look of the course's figures.
 
-import { Camera } from "./camera.js";
 import { clamp, figures } from "./dom.js";
 import { paintLabels } from "./labels.js";
 
@@ -28,7 +27,7 @@ export function paint(pen, frame) {
   pen.clearRect(0, 0, frame.camera.width, frame.camera.height);
   Object.assign(pen, { lineJoin: "round", lineCap: "round", textAlign: "left" });
   const parts = [paintSectors, paintGhost, paintRoutes, paintDots, paintLabels, paintRings];
-  for (const part of [...parts, paintScale, paintInset]) {
+  for (const part of [...parts, paintScale]) {
     pen.save();
     part(pen, frame);
     pen.restore();
@@ -80,20 +79,6 @@ function paintGhost(pen, { ghost, layer, camera, theme, width }) {
     const strokeStyle = layer.game ? theme.colour(k) : theme.grey;
     strokeLines(pen, [line], { strokeStyle, lineWidth: 4 * width, globalAlpha: layer.game ? 0.28 : 0.4 });
   });
-}
-
-// Routes that were pinned on another instance get a small map of their own.
-export const insetRoom = ({ ghost, layer }) => (ghost.lines?.length && ghost.key !== layer.key ? 126 : 0);
-
-function paintInset(pen, { ghost, layer, camera, theme }) {
-  if (!insetRoom({ ghost, layer })) return;
-  const lines = ghost.lines.map((line) => line.map(([x, y]) => ({ x, y })));
-  const small = new Camera().fit(lines.flat(), 120, 110, ghost.aspect, 8);
-  pen.translate(camera.width - 126, camera.height - 116);
-  Object.assign(pen, { fillStyle: theme.paper, strokeStyle: theme.grey, globalAlpha: 0.9 });
-  pen.fillRect(0, 0, 120, 110);
-  pen.strokeRect(0, 0, 120, 110);
-  strokeLines(pen, lines.map((line) => line.map((place) => small.pixel(place))), { lineWidth: 1.5 });
 }
 
 function paintRoutes(pen, { routes, answer, theme, width, late, hovered }) {

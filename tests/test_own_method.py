@@ -310,7 +310,8 @@ def test_our_own_method_within_a_function_ends_with_its_run(monkeypatch):
     monkeypatch.setattr(_watchdog, "LAST_CALL", 60)
 
     def wrapper(top):
-        return toplib.solve(top, drawn, iterations=10**12)
+        toplib.solve(top, drawn, iterations=10**12)
+        return toplib.solve(top, "grasp", iterations=10**12)
 
     result = toplib.solve(TOP, wrapper, time_limit=0.05)
     assert result.status == "feasible" and "interrupted" not in result.stats

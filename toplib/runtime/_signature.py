@@ -160,12 +160,11 @@ def _float_slider(name: str, value: float, hint: str) -> Slider:
     size = abs(value)
     if 0 < value < 0.01:
         return Slider(name, value, value / 100, value * 100, None, hint)
+    if 0.99 <= value < 1:  # such as a rate of cooling, whose last digits matter
+        step = 10.0 ** math.floor(math.log10(1 - value) - 0.5)
+        return Slider(name, value, 1 - 100 * step, 1.0, step, hint)
     high = 1.0 if size < 1 else 4 * size
     step = 10.0 ** math.floor(math.log10(high / 100))
-    if 0.99 < size < 1:  # such as a rate of cooling, whose last digits matter
-        step = 10.0 ** math.floor(math.log10(1 - size) - 0.5)
-        if value > 0:
-            return Slider(name, value, round(1 - 1000 * step, 15), 1.0, step, hint)
     return Slider(name, value, -high if value < 0 else 0.0, high, step, hint)
 
 

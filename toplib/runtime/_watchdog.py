@@ -20,6 +20,7 @@ LOOK_SECONDS = 0.05  # between two looks at the clock
 GRACE = 0.1  # seconds in which a function may still reach its next yield
 LAST_CALL = 0.5  # the same for one with no routes at its time limit; or a tenth of that limit
 AGAIN = 0.25  # seconds for its `finally` and `except` blocks, before it is interrupted again
+PATIENT_TRIES = 4  # after these, a bare `except:` is swallowing them, and they come without a pause
 
 # Packages that are never interrupted, and the parts of ours that keep no state and so may be.
 DELICATE = {
@@ -46,6 +47,7 @@ class Watchdog:
         self.run = run
         self.has_routes = has_routes
         self.over = threading.Event()  # set at the time limit, or on a stop
+        self.overdue = False  # whether the grace after that has passed too
         self._thread = threading.get_ident()
         self._caller: FrameType | None = None  # the frame of `call`, while it lasts
         self._finished = threading.Event()
@@ -86,8 +88,15 @@ class Watchdog:
         while run.seconds < ended + self._grace():
             if self._finished.wait(LOOK_SECONDS / 2):
                 return
-        while not self._finished.wait(AGAIN if self._interrupt() else 0.001):
-            pass
+        self.overdue = True
+        raised = 0
+        pause = 0.0
+        while not self._finished.wait(pause):
+            pause = 0.001
+            if self._interrupt():
+                raised += 1
+                if raised < PATIENT_TRIES:
+                    pause = AGAIN
 
     def _grace(self) -> float:
         """A function that keeps its own time ends a little late, and would lose all its work."""
@@ -126,12 +135,12 @@ def default_stop() -> threading.Event:
     """The stop of a `solve` that was given none. Within a user's function, it ends with that run.
 
     Raises:
-        Overdue: If that run is over already.
+        Overdue: If that run is overdue, since a loop of calls would be hard to interrupt.
     """
     watchdog = _on_duty.get()
     if watchdog is None:
         return threading.Event()
-    if watchdog.over.is_set():
+    if watchdog.overdue:
         raise Overdue
     return watchdog.over
 

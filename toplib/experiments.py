@@ -216,13 +216,14 @@ def _grid(
 
 def _names_apart(grid: list[Series], code: UsersCode) -> list[Row]:
     """The method and the options of each series, with a number after a name that is taken."""
-    taken = {("method", each.method): [[]] for each in grid if isinstance(each.method, str)}
+    built_in = [each.method for each in grid if isinstance(each.method, str)]
+    taken: dict[tuple[str, str], list[list[str]]] = {("method", name): [[]] for name in built_in}
 
     def shown(column: str, value: Any) -> Any:
         if not callable(value):
             return named(value)
         fingerprints = code.fingerprints_in(value)
-        namesakes: list[list[str]] = taken.setdefault((column, named(value)), [])
+        namesakes = taken.setdefault((column, named(value)), [])
         if fingerprints not in namesakes:
             namesakes.append(fingerprints)
         number = namesakes.index(fingerprints) + 1

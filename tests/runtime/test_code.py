@@ -219,11 +219,11 @@ def test_a_file_is_loaded_anew_only_when_it_or_a_neighbour_changes(tmp_path):
 def test_an_import_inside_the_function_is_followed(tmp_path):
     (tmp_path / "late.py").write_text("def f():\n    from lately import K\n    return K")
     found = {}
-    for value in (1, 22):
+    for value in (1, 2):
         (tmp_path / "lately.py").write_text(f"K = {value}")
         function = function_from("late.py:f")
         found[code_fingerprint(function)] = function()
-    assert list(found.values()) == [1, 22]
+    assert list(found.values()) == [1, 2]
 
 
 def test_a_file_may_have_a_librarys_name_and_lie_in_another_folder(tmp_path):

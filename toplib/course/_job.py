@@ -35,6 +35,7 @@ class Task(NamedTuple):
         stored: Files of data/results/ that may stand in, each with the options that its rows
             leave unsaid.
         cost: The rough time of a run, in any unit that all the tasks share.
+        may_fail: Whether a run that fails is a row like any other, whatever `errors` is.
         code: The fingerprint of the user's functions in it. The job fills it in.
     """
 
@@ -46,6 +47,7 @@ class Task(NamedTuple):
     keep: Sequence[str] = ()
     stored: Mapping[str, Mapping[str, Any]] = {}
     cost: float = 1.0
+    may_fail: bool = False
     code: str = ""
 
 
@@ -219,8 +221,8 @@ class Job(Sources):
         if not todo or self._stock.closed:
             return
         due = time.monotonic() + SNAPSHOT_SECONDS
-        for row in self._make(todo, parallel):
-            if row["error"] and errors == "raise":
+        for task, row in self._make(todo, parallel):
+            if row["error"] and errors == "raise" and not task.may_fail:
                 self.stop.set()
             began = time.monotonic()
             if began >= due and not self.stop.is_set():
@@ -229,7 +231,7 @@ class Job(Sources):
                 due = began + max(took + SNAPSHOT_SECONDS, took / DRAWING_SHARE)
         yield state()
 
-    def _make(self, todo: list[tuple[Task, range]], parallel: bool) -> Iterator[Row]:
+    def _make(self, todo: list[tuple[Task, range]], parallel: bool) -> Iterator[tuple[Task, Row]]:
         """Make runs, report the share of their cost that is done, and yield each but the last."""
         all_series = []
         for task, seeds in todo:
@@ -248,7 +250,7 @@ class Job(Sources):
             self.progress(spent / whole)
             left -= 1
             if left:
-                yield row
+                yield todo[place][0], row
 
     def _identified(self, task: Task) -> Task:
         """A task with the user's functions loaded, and with their fingerprint."""
@@ -309,8 +311,8 @@ def _raise_any(
     """Raise the error of a run that failed, and forget the run, so that it can be tried again."""
     for (task, _), (_, made) in zip(given, places):
         for seed, row in list(made.items()):
-            if row["error"] and seed < task.seeds:
+            if row["error"] and seed < task.seeds and not task.may_fail:
                 del made[seed]
                 kind, _, cause = row["error"].partition(": ")
-                refused = kind in ("ValueError", "Unsupported")
+                refused = kind in ("ValueError", "Unsupported", "FunctionError", "InvalidSolution")
                 raise ValueError(f"{task.entry.label}: {cause if refused else row['error']}")

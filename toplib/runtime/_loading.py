@@ -148,6 +148,8 @@ def _load(path: Path, contents: dict[Path, bytes]) -> ModuleType:
     module.__file__ = str(path)
     for file in contents:
         linecache.cache.pop(str(file), None)
+        with suppress(OSError):  # a .pyc is blind to an edit that keeps the size, within a second
+            Path(importlib.util.cache_from_source(str(file))).unlink()
     try:
         _execute(module, path, contents[path])
     except BaseException:
@@ -167,13 +169,10 @@ def _load(path: Path, contents: dict[Path, bytes]) -> ModuleType:
 def _execute(module: ModuleType, path: Path, content: bytes) -> None:
     folder = str(path.parent)
     importlib.invalidate_caches()
-    # A .pyc file is blind to an edit that keeps the size, within a second.
-    without_bytecode, sys.dont_write_bytecode = sys.dont_write_bytecode, True
     sys.path.insert(0, folder)
     try:
         exec(compile(content, str(path), "exec", dont_inherit=True), vars(module))
     finally:
-        sys.dont_write_bytecode = without_bytecode
         sys.path.remove(folder)
     if folder not in sys.path:  # for an import inside a function
         sys.path.append(folder)

@@ -225,7 +225,7 @@ def statements_for(name: str, namespace: Mapping[str, Any]) -> list[Source]:
     found: list[Source] = []
     for text in texts:
         for node in _parsed(text) if name in text else ():
-            targets = [part for part in _targets(node) for part in ast.walk(part)]
+            targets = [part for target in _targets(node) for part in ast.walk(target)]
             mentions = [part for part in targets if isinstance(part, ast.Name) and part.id == name]
             is_class = isinstance(node, ast.ClassDef) and node.name == name
             if is_class or any(isinstance(part.ctx, ast.Store) for part in mentions):

@@ -10,6 +10,7 @@ from support import ROOT
 
 from toplib.course._parameters import with_settings
 from toplib.course.paper import Paper
+from toplib.course.runner import _compiled_cell
 
 FOLDER = ROOT / "notebooks" / "papers"
 
@@ -29,8 +30,8 @@ def open_paper(name, only=None, folder=FOLDER, **settings):
     ):
         for kind in (UserWarning, RuntimeWarning, FutureWarning):
             warnings.simplefilter("error", kind)
-        for number, cell in enumerate(with_settings(cells_of(name), settings, name)):
+        for cell in with_settings(cells_of(name), settings, name):
             is_example = "example" in cell["metadata"].get("tags", ())
             if cell["cell_type"] == "code" and not (is_example and only):
-                exec(compile("".join(cell["source"]), f"<cell {number}>", "exec"), variables)
+                exec(_compiled_cell("".join(cell["source"])), variables)
     return variables

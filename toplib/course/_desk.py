@@ -10,6 +10,7 @@ from typing import Any
 
 from IPython import get_ipython
 
+from toplib.course._functions import Functions, Offer
 from toplib.course._knobs import Control
 from toplib.course._live import Live
 from toplib.course._panel import ResultPanel, Status
@@ -28,7 +29,7 @@ class Desk:
     """Holds the settings. The notebook's variables, the controls and the results mirror them.
 
     A setting changes by a control, by `Paper.set`, or by a cell that assigns its variable. All
-    three go through `change`.
+    three go through `change`. So does an edit of a function that is among the settings.
 
     Args:
         name: The paper's.
@@ -45,6 +46,8 @@ class Desk:
         self.standard: dict[str, Any] = {}  # the paper's own settings
         self.settings: dict[str, Any] = {}
         self.results: dict[str, Live] = {}  # by the names of their exhibits
+        self.functions = Functions(variables, shelf, self.controls.keys())
+        self._on_offer: list[Offer] = []
         self._name = name
         self._assigned: dict[str, Any] = {}  # what the notebook's cells last gave each parameter
         self._options = ReportOptions() if live else None
@@ -66,7 +69,13 @@ class Desk:
             self._assigned = self.standard | self._assigned
             self.change({})
             if self._shell is not None:
-                self._recall = Recall(self._name, self.variables, self.standard, self.settings)
+                self._recall = Recall(
+                    self._name,
+                    self.variables,
+                    self.functions.from_names,
+                    self.standard,
+                    self.settings,
+                )
 
     def add(self, result: Live) -> None:
         """Let a result follow the settings, in the place of any that had one of its names."""
@@ -86,6 +95,7 @@ class Desk:
             status = Status(self.worker.stop, partial(self._go_on, result))
             save_bar = SaveBar(list(result.shown), self._options, result.paper._save)
             result.panel = ResultPanel(knobs, rare, status, save_bar)
+            self._offer_functions()
             self.show_controls(result)
 
     def change(
@@ -97,6 +107,7 @@ class Desk:
         that depend on one of `values` which has not changed.
         """
         with stepping_aside(), self._lock:  # who holds the lock may be waiting to draw
+            self.functions.renew()
             assigned = {
                 key: value
                 for key in self.controls
@@ -108,11 +119,12 @@ class Desk:
             changed = {key for key, value in wanted.items() if anew or value != self.settings[key]}
             self.settings = self.settings | wanted
             self.variables.update({key: self.settings[key] for key in values})
+            changed |= self.functions.edited(self.settings)
             following = [each for each in self._all() if changed.intersection(each.keys)]
             following.sort(key=lambda each: each is not hand)
             self.worker.start(*following, by_hand=hand is not None)
             if values and self._recall:
-                self._recall.keep(TURNED, self.settings)
+                self._recall.keep(TURNED, self.functions.by_name(self.settings))
             self.show_controls(*dict.fromkeys([*following, *([hand] if hand else [])]))
             return following
 
@@ -129,7 +141,9 @@ class Desk:
                     if result.panel:
                         files = self._files(self.settings, result.keys)
                         last = files[-1] if files else None
-                        result.panel.show_settings(self.settings, result.chosen, last)
+                        result.panel.show_settings(
+                            self.settings, result.chosen, last, self._on_offer
+                        )
                         self._offer(result.panel, result.keys)
             finally:
                 self._showing = False
@@ -147,6 +161,14 @@ class Desk:
 
     def _after_a_cell(self, _: object = None) -> None:
         self.change({})
+        self._offer_functions()
+
+    def _offer_functions(self) -> None:
+        """Bring the menus of the user's functions up to date."""
+        with stepping_aside(), self._lock:
+            before, self._on_offer = self._on_offer, self.functions.on_offer()
+            if self._on_offer != before:
+                self.show_controls(*self._all())
 
     def _turn(self, hand: Live, key: str, value: Any) -> None:
         """A control asks for a value. A newly chosen file also gets keywords that suit it."""
@@ -173,7 +195,8 @@ class Desk:
             return
 
         def restore(when: str) -> None:
-            self.change({k: v for k, v in recall.earlier[when].items() if k in self.controls})
+            earlier = self.functions.from_names(recall.earlier[when])
+            self.change({key: value for key, value in earlier.items() if key in self.controls})
 
         panel.offer(recall.differing({key: self.settings[key] for key in keys}), restore)
 
@@ -203,6 +226,12 @@ class Desk:
             with self._lock, suppress(OSError):  # a file may be gone, or half saved
                 files = {each: self._read_by(each) for each in self._all()}
                 stale = set(filter(edited, {file for own in files.values() for file in own}))
-                following = [each for each, own in files.items() if stale.intersection(own)]
+                code = self.functions.edited_in_files(self.settings)
+                following = [
+                    each
+                    for each, own in files.items()
+                    if stale.intersection(own) or code.intersection(each.keys)
+                ]
                 self.worker.start(*following)
                 self.show_controls(*(self._all() if edited(Path.cwd()) else following))
+                self._offer_functions()

@@ -56,6 +56,6 @@ def _move_in(folder: Path) -> None:
     for _, target in contents:
         target.unlink(missing_ok=True)
     for file, target in records + contents:
-        target.parent.mkdir(exist_ok=True)
+        target.parent.mkdir(parents=True, exist_ok=True)
         file.replace(target)
     shutil.rmtree(ready)

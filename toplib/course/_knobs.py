@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import ipywidgets as ipw
 
+from toplib.course._functions import Offer
 from toplib.course._parameters import _words
 
 Turn = Callable[[Any], None]  # asks for a new value of one parameter
@@ -18,6 +19,7 @@ class State(NamedTuple):
     value: Any
     chosen: Any  # what the result took for a value of None, if it said
     file: Path | None  # the last of the user's own files among the panel's instances
+    functions: Sequence[Offer] = ()  # the user's own
 
 
 class Knob(NamedTuple):

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from toplib.course._exhibit import Exhibit, stamped
+from toplib.course._functions import fingerprints
 from toplib.course._job import DRAWING_SHARE, SNAPSHOT_SECONDS, Account, Job
 from toplib.course._outputs import Stills, picture_of
 from toplib.widgets._errors import _explain
@@ -32,11 +33,19 @@ class Section(NamedTuple):
     rare: Sequence[str] = ()
 
 
+class Inputs(NamedTuple):
+    """The settings of one computation."""
+
+    values: dict[str, Any]  # with functions in the place of texts that name one
+    written: dict[str, Any]  # as a saved notebook states them
+    code: list[str]  # the fingerprints of the functions, when it began
+
+
 class Basis(NamedTuple):
     """All that an exhibit is drawn from. Its picture, caption, file and command come from one."""
 
     numbers: Any
-    settings: dict[str, Any]
+    inputs: Inputs
     account: Account
 
 
@@ -75,10 +84,12 @@ class Live:
         self.error = None
         if self.panel:
             self.panel.status.begin()
-        numbers = self._call(self.section.compute, job, settings)
+        values = self.desk.functions.loaded(settings)
+        inputs = Inputs(values, self.desk.functions.by_name(settings), fingerprints(values))
+        numbers = self._call(self.section.compute, job, values)
         if inspect.isgenerator(numbers):
-            numbers = self._follow(numbers, settings, job)
-        basis = Basis(numbers, settings, job.account())
+            numbers = self._follow(numbers, inputs, job)
+        basis = Basis(numbers, inputs, job.account())
         for name in self.section.draws:
             if not dropped():
                 self._show(name, basis)
@@ -111,12 +122,18 @@ class Live:
             if self.stills:
                 for place, name in enumerate(self.shown):
                     self.stills.show(name, "" if place else words, None)  # once is enough
-                self.stills.state(self._settings(), self.desk.unremarkable())
+                written = self.desk.functions.by_name(self._settings())
+                self.stills.state(written, self.desk.unremarkable())
 
     def redrawn(self, name: str) -> tuple[Exhibit, Basis]:
         """An exhibit in the present style, from the very numbers that are on the screen."""
         exhibit = self.shown[name]
         if not isinstance(exhibit, str):
+            inputs = self.bases[name].inputs
+            if fingerprints(inputs.values) != inputs.code:
+                raise ValueError(
+                    f"your code has changed since {name} was made; wait for the new one"
+                )
             exhibit = self._draw(name, self.bases[name])
         if isinstance(exhibit, str):
             raise ValueError(f"there is no {name} to save. {exhibit}".strip())
@@ -126,7 +143,7 @@ class Live:
         settings = self.desk.settings  # a change replaces the dict, so this one is of one moment
         return {key: settings[key] for key in self.keys}
 
-    def _follow(self, parts: Iterator[Any], settings: dict[str, Any], job: Job) -> Any:
+    def _follow(self, parts: Iterator[Any], inputs: Inputs, job: Job) -> Any:
         """Show numbers as they grow, seldom enough to leave them the time. Return the last."""
         numbers = None
         began = time.monotonic()
@@ -138,7 +155,7 @@ class Live:
             account = job.account()
             if account.planned is not None and not account.shortfall():
                 continue
-            basis = Basis(numbers, settings, account._replace(stopped=True))
+            basis = Basis(numbers, inputs, account._replace(stopped=True))
             for name in spent:
                 now = time.monotonic()
                 if spent[name] <= DRAWING_SHARE * (now - began) / len(spent):
@@ -165,15 +182,15 @@ class Live:
                 self.panel.show(name, exhibit, png, basis.account.warnings)
             if self.stills:
                 self.stills.show(name, exhibit, png)
-                self.stills.state(basis.settings, self.desk.unremarkable())
+                self.stills.state(basis.inputs.written, self.desk.unremarkable())
 
     def _draw(self, name: str, basis: Basis) -> Exhibit | str:
         draw = self.section.draws[name]
-        exhibit = self._call(draw, basis.numbers, basis.settings)
+        exhibit = self._call(draw, basis.numbers, basis.inputs.values)
         if isinstance(exhibit, str):
             return exhibit
         keys = _asked_by(self.section.compute) + _asked_by(draw)
-        settings = {key: value for key, value in basis.settings.items() if key in keys}
+        settings = {key: value for key, value in basis.inputs.values.items() if key in keys}
         if "reading" in settings and not basis.account.files:  # it was applied to nothing
             settings["reading"] = None
         standard = all(value == self.desk.standard[key] for key, value in settings.items())

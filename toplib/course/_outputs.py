@@ -14,7 +14,7 @@ import pandas as pd
 from IPython.display import display
 
 from toplib.course._exhibit import Exhibit
-from toplib.course._parameters import as_text
+from toplib.course._parameters import IN_A_CELL, as_code, as_text
 from toplib.course.captions import _one_line
 from toplib.formats.escaping import to_markdown
 from toplib.formats.reports import format_table
@@ -55,15 +55,17 @@ class Stills:
         """Record settings, with lines to paste for those that are not among the `unremarkable`."""
         plain = {key: value for key, value in settings.items() if as_text(value) is not None}
         lines = [
-            f"{key} = {value!r}"
+            f"{key} = {as_code(value)}"
             for key, value in plain.items()
             if key not in unremarkable or value != unremarkable[key]
         ]
         code = "\n".join(lines)
         words = ""
         if code:
+            has_functions = IN_A_CELL in repr(plain)
+            where = "below your functions" if has_functions else "at the end of the first code cell"
             words = (
-                "To get these results again, paste this at the end of the first code cell, or run "
+                f"To get these results again, paste this {where}, or run "
                 f"the notebook and press <em>Restore</em>:<pre>{html.escape(code)}</pre>"
             )
         page = f'<div class="toplib-still">{words}</div>{_HIDE_DEAD_PANEL}'

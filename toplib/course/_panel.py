@@ -14,6 +14,7 @@ from typing import Any
 import ipywidgets as ipw
 
 from toplib.course._exhibit import Exhibit
+from toplib.course._functions import Offer
 from toplib.course._knobs import Knob, State, as_html, button, fold, reveal
 from toplib.course._parameters import _words
 from toplib.course._save_bar import SaveBar
@@ -111,12 +112,16 @@ class ResultPanel(ipw.VBox):
         self.add_class("toplib-live")
 
     def show_settings(
-        self, settings: Mapping[str, Any], chosen: Mapping[str, Any], file: Path | None
+        self,
+        settings: Mapping[str, Any],
+        chosen: Mapping[str, Any],
+        file: Path | None,
+        functions: Sequence[Offer] = (),
     ) -> None:
         """Make the controls show the settings."""
         self._file = file
         for key, knob in self.knobs.items():
-            knob.show(State(settings[key], chosen.get(key), file))
+            knob.show(State(settings[key], chosen.get(key), file, functions))
 
     def offer(
         self, offers: list[tuple[str, dict[str, Any]]], restore: Callable[[str], object]

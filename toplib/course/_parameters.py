@@ -2,13 +2,18 @@
 
 import ast
 import json
+import re
 from collections.abc import Mapping
+from functools import partial
 from os import PathLike, fspath
 from typing import Any
 
 import numpy as np
 
+from toplib.runtime._code import name_of
+
 MOST_LISTED = 12  # items of a list, in a caption
+IN_A_CELL = "<cell>:"  # before the name of a notebook's function, in settings that are written down
 
 
 def from_text(text: str) -> Any:
@@ -26,6 +31,11 @@ def as_text(value: Any) -> str | None:
     if isinstance(value, list | dict):  # double quotes read better inside a shell's single ones
         spellings.insert(0, json.dumps(value, default=repr, ensure_ascii=False))
     return next((text for text in spellings if "\n" not in text and from_text(text) == value), None)
+
+
+def as_code(value: Any) -> str:
+    """A value as it is typed in a cell, where a function of the notebook is just its name."""
+    return re.sub(rf"'{IN_A_CELL}(\w+)'", r"\1", repr(value))
 
 
 def plain(value: Any) -> Any:
@@ -69,6 +79,10 @@ def _words(value: Any) -> str:
     if isinstance(value, dict):
         pairs = ", ".join(f"{key} {_words(item)}" for key, item in value.items())
         return f"({pairs})"
+    if isinstance(value, partial) and value.keywords:
+        return f"{name_of(value)} {_words(value.keywords)}"
+    if callable(value):
+        return name_of(value)
     if not isinstance(value, list):
         return str(getattr(value, "name", value))
     if len(value) > MOST_LISTED:
@@ -78,6 +92,11 @@ def _words(value: Any) -> str:
 
 def with_settings(cells: list[Any], settings: Mapping[str, Any], notebook: str) -> list[Any]:
     """A notebook's cells, with assignments added to the one that is tagged `parameters`."""
+    for key, value in settings.items():
+        if any(map(callable, listed(value) or [value])):
+            raise ValueError(
+                f"a function cannot be passed as {key}; name it, as in 'ils.py:my_ils'"
+            )
     known: list[str] = []
     for cell in cells:
         if "parameters" in cell["metadata"].get("tags", ()):

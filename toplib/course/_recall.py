@@ -7,7 +7,7 @@ controls were last turned. Both are kept in a small file in the user's state fol
 import hashlib
 import json
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -29,10 +29,18 @@ class Recall:
     Args:
         name: The paper's.
         variables: The notebook's, among which Jupyter gives its file as `__session__`.
+        revived: Gives settings that were written down their functions again.
         at_hand: Settings that are not worth recalling: the paper's own, and the present ones.
     """
 
-    def __init__(self, name: str, variables: Mapping[str, Any], *at_hand: dict[str, Any]) -> None:
+    def __init__(
+        self,
+        name: str,
+        variables: Mapping[str, Any],
+        revived: Callable[[Mapping[str, Any]], dict[str, Any]],
+        *at_hand: dict[str, Any],
+    ) -> None:
+        self._revived = revived
         session = variables.get("__session__") or os.environ.get("JPY_SESSION_NAME")
         notebook = Path(Path(session).name if session else f"{name}.ipynb").resolve()
         digest = hashlib.sha256(f"{name} {notebook}".encode()).hexdigest()[:16]
@@ -56,7 +64,7 @@ class Recall:
         """Each kind of earlier settings that differs from these, with its values that do."""
         offers: list[tuple[str, dict[str, Any]]] = []
         for when, earlier in self.earlier.items():
-            own = _differing(earlier, settings)
+            own = _differing(self._revived(earlier), settings)
             if own and own not in [other for _, other in offers]:
                 offers.append((when, own))
         return offers

@@ -6,12 +6,14 @@ import json
 import os
 import re
 import shlex
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from toplib.core.instance import Instance
 from toplib.core.version import __version__
 from toplib.course._look import Look
+from toplib.course._saved_code import read_back
 from toplib.formats.results import _instance_entry, _instance_from, _plain
 from toplib.formats.runs import Row
 from toplib.formats.text import FormatError, _parse_json, decode
@@ -19,6 +21,7 @@ from toplib.formats.text import FormatError, _parse_json, decode
 FORMAT = "toplib-export"
 VERSION = 1
 FOLDER = "settings"  # beside the exported files
+FUNCTION = "toplib-function"  # the one key of a dict that stands for a function in the settings
 
 
 class Recipe(NamedTuple):
@@ -74,7 +77,7 @@ def find_recipe(path: Path) -> Path:
 
 
 def read_recipe(path: Path) -> Recipe:
-    """The recipe in a file."""
+    """The recipe in a file. The user's functions in it are not loaded; see `with_its_code`."""
     try:
         text = decode(path.read_bytes(), path.name)
     except OSError as error:
@@ -100,6 +103,18 @@ def read_recipe(path: Path) -> Recipe:
         raise FormatError(path.name, f"the entry {error} is missing") from None
     except (TypeError, ValueError, AttributeError) as error:
         raise FormatError(path.name, f"it is damaged: {error}") from None
+
+
+def with_its_code(value: Any, path: Path) -> Any:
+    """The settings of the recipe in a file, with the functions that were saved beside it."""
+    within = partial(with_its_code, path=path)
+    if isinstance(value, list):
+        return list(map(within, value))
+    if not isinstance(value, dict):
+        return value
+    if FUNCTION in value:
+        return read_back(str(value[FUNCTION]), path.parents[1])
+    return {key: within(item) for key, item in value.items()}
 
 
 def _spelt(value: Any) -> Any:

@@ -11,8 +11,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import pandas as pd
 from PIL import Image
 
+from toplib._runner import with_functions
 from toplib.core import validate
-from toplib.course import _recipe
+from toplib.course import _recipe, _saved_code
 from toplib.course._exhibit import Exhibit
 from toplib.course._folder import held
 from toplib.course._look import Look
@@ -175,16 +176,29 @@ def _free_stem(order: Order) -> str:
 def _add_recipe(
     files: dict[str, bytes], exhibit: Exhibit, order: Order, account: "Account | None"
 ) -> str:
-    """Add the recipe of an export to its files, and return the command that follows it."""
+    """Add an export's recipe and the user's code to its files, and return their command."""
     runs = account.rows if account and account.planned is not None else None
     numbers = files.get(f"{order.stem}.csv", b"")
+    code: dict[str, bytes] = {}
+
+    def saved(function: Any) -> Any:
+        if not callable(function):
+            return function
+        text, own = _saved_code.written(function)
+        code.update(own)
+        return {_recipe.FUNCTION: text}
+
+    try:
+        settings = with_functions(dict(exhibit.settings), saved)
+    except ValueError as error:
+        return f"# No command can make this again. {' '.join(str(error).split())}"
     recipe = Recipe(
         order.notebook,
         order.name,
         str(order.stem),
         list(order.formats),
         order.look,
-        dict(exhibit.settings),
+        settings,
         account.files if account else {},
         runs,
         account.fingerprints if account else {},
@@ -195,7 +209,7 @@ def _add_recipe(
     except TypeError as error:
         return f"# No command can give {error} as a setting. Use names, files and plain numbers."
     name = f"{_recipe.FOLDER}/{order.stem}.{_recipe.digest(content)}.json"
-    files[name] = content
+    files |= code | {name: content}
     return _recipe.command_for(order.folder / name)
 
 

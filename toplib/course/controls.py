@@ -12,11 +12,11 @@ from typing import Any
 import ipywidgets as ipw
 import numpy as np
 
-from toplib.course._knobs import Control, Knob, Menu, State, Turn, box, line, tick
+from toplib.course._knobs import Control, Knob, Menu, State, Turn, box, line, reveal, tick
 from toplib.course._parameters import as_text, from_text, listed, plain
 from toplib.course._pickers import Cases, Instances, Reading
 
-__all__ = ["Cases", "Choice", "Instances", "Number", "Reading", "Span", "Ticks", "Typed"]
+__all__ = ["Cases", "Choice", "Code", "Instances", "Number", "Reading", "Span", "Ticks", "Typed"]
 
 Options = Sequence[Any] | Mapping[Any, str]
 _SLIDER = {"width": "auto", "flex": "1 1 240px", "min_width": "240px"}
@@ -141,6 +141,53 @@ class Choice(Control):
         menu = Menu(turn)
         items = [(words, value) for value, words in self.options.items()]
         return Knob(line(self, menu), lambda state: menu.offer(items, state.value))
+
+
+class Code(Control):
+    """A menu of the user's functions: the notebook's own, and those of the folder's .py files.
+
+    Args:
+        label: The words beside it.
+        arguments: Only functions that need so many are offered: 1 for a method.
+        none: The words for None.
+        options: Further values on offer, such as the names of our methods.
+        several: Whether the value is a list, to which a second menu adds.
+        default: The paper's own setting.
+    """
+
+    def __init__(
+        self,
+        label: str,
+        arguments: int = 1,
+        none: str = "none",
+        options: Options = (),
+        several: bool = False,
+        default: Any = None,
+        **more: Any,
+    ) -> None:
+        super().__init__(label, default, **more)
+        self.arguments = arguments
+        self.none = none
+        self.options = _worded(options)
+        self.several = several
+
+    def build(self, turn: Turn) -> Knob:
+        chosen: list[Any] = []
+        menu = Menu(turn)
+        add = Menu(lambda value: turn([*chosen, value]), "130px")
+
+        def show(state: State) -> None:
+            suited = [each for each in state.functions if each.arguments == self.arguments]
+            items = [(each.words, each.value) for each in suited]
+            items += [(words, value) for value, words in self.options.items()]
+            if self.several:
+                chosen[:] = [state.value] if callable(state.value) else listed(state.value)
+                add.offer([("add another…", None), *items], None)
+                items = [(words, [value]) for words, value in items]
+            menu.offer([(self.none, None), *items], chosen[:] or state.value)
+            reveal(add, chosen)
+
+        return Knob(line(self, menu, add, wide=self.several), show)
 
 
 class Ticks(Control):

@@ -24,6 +24,7 @@ from toplib.course._look import Look, look_of
 from toplib.course._outputs import Stills
 from toplib.course._panel import STAND_IN
 from toplib.course._parameters import listed
+from toplib.course._recipe import with_its_code
 from toplib.course._sources import Entry, Shelf, Sources
 from toplib.course._writing import Order, can_write, formats_of, write_exhibit
 from toplib.course.notebook import Notebook
@@ -93,8 +94,12 @@ class Paper(Notebook):
             self._desk = Desk(name, variables, shelf, live=not self._export)
             self._stock = Stock(lambda each: self._file(f"data/results/{each}.csv"), recipe)
             self.memory = {}
+        self._saved_settings: dict[str, Any] = {}
         if self._recipe:
-            variables.update(self._recipe.settings)
+            self._saved_settings = with_its_code(
+                self._recipe.settings, Path(self._export["recipe"])
+            )
+        variables.update(self._saved_settings)
         self._desk.equip(controls)
         _open[name] = self
 
@@ -117,6 +122,7 @@ class Paper(Notebook):
         wanted = {name: draw for name, draw in section.draws.items() if self._includes(name)}
         if not wanted:
             return
+        self._desk.variables.update(self._saved_settings)  # whatever a later cell has assigned
         result = Live(self, section._replace(draws=wanted))
         self._desk.add(result)
         if get_ipython() is not None and not self._export.get("unseen"):

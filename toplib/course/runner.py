@@ -2,12 +2,14 @@
 
 import contextlib
 import json
+import linecache
 import os
 import re
 import tempfile
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
+from types import CodeType
 from typing import Any
 
 EXPORT = "TOPLIB_EXPORT"  # names the file in which `toplib figures` says what to write
@@ -62,6 +64,13 @@ def execute(book: Any, folder: Path, export: dict[str, Any] | None = None) -> No
                     warnings.warn(words, stacklevel=1)
 
 
+def _compiled_cell(source: str) -> CodeType:
+    """A cell's code. As in IPython, the source of a function in it can be looked up."""
+    name = f"<cell {hash(source):x}>"
+    linecache.cache[name] = len(source), None, source.splitlines(keepends=True), name
+    return compile(source, name, "exec")
+
+
 def _execute_here(book: Any, folder: Path, export: dict[str, Any]) -> bool:
     """Run a notebook's code in this process, which spares a kernel's start, and show nothing.
 
@@ -71,10 +80,10 @@ def _execute_here(book: Any, folder: Path, export: dict[str, Any]) -> bool:
 
     sources = ["".join(cell["source"]) for cell in book["cells"] if cell["cell_type"] == "code"]
     try:
-        cells = [compile(source, "<cell>", "exec") for source in sources]
+        cells = [_compiled_cell(source) for source in sources]
     except SyntaxError:
         return False
-    variables = {"__name__": "__main__", "display": repr}
+    variables = {"__name__": "__main__", "display": repr, "_ih": sources}
     try:
         with _asking(export | {"unseen": True}) as file, contextlib.chdir(folder), mpl.rc_context():
             os.environ[EXPORT] = str(file)

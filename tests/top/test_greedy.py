@@ -11,6 +11,7 @@ from types import ModuleType
 import grasp_program
 import numba
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from support import seeds, small_top
@@ -199,6 +200,7 @@ class Valuer:
         (lambda p, d: LISTED[0], "cannot be compiled by numba: `LISTED` is a list"),
         (lambda p, d: NAMED["a"], "cannot be compiled by numba: `NAMED` is of type dict"),
         (lambda p, d: statistics.mean((p, d)), "it does not know statistics.mean"),
+        (lambda p, d: pd.isna(p), "cannot be compiled by numba: "),
         (imports, "an import must stand outside the function"),
         (Valuer(), "`greedy` is of type Valuer"),
     ],
@@ -208,7 +210,7 @@ def test_a_fault_is_told_briefly_with_the_name_and_the_line(greedy, message):
         toplib.solve(LINE, "grasp", greedy=greedy)
     name = getattr(greedy, "__name__", "Valuer").strip("<>")
     assert re.match(rf"greedy={name} \(line \d+ of test_greedy.py", str(caught.value))
-    assert len(str(caught.value)) < 200
+    assert len(str(caught.value)) < 200 and "pipeline" not in str(caught.value)
 
 
 def test_the_line_is_the_one_at_fault():

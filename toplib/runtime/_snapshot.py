@@ -121,7 +121,7 @@ def jit_quietly(function: Any) -> Any:
 
 def why_not_compiled(error: Exception) -> tuple[str, str]:
     """The sentence that matters in one of numba's long messages, and the user's line if any."""
-    text = re.sub(r"\x1b\[[\d;]*m|Failed in nopython mode pipeline.*", "", str(error)).strip()
+    text = re.sub(r"\x1b\[[\d;]*m|Failed in \w+ mode pipeline.*", "", str(error)).strip()
     reason = text.partition("\n")[0].partition(". ")[0].rstrip(".:")[:200]
     for pattern, plainly in _REASONS.items():
         if found := re.match(pattern, text):

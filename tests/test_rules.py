@@ -214,7 +214,7 @@ def test_rules_are_read_from_columns_with_clock_times():
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("09:10", "noon", "line 3: column 'opens' holds 'noon' among clock times"),
+        ("09:10", "soon", "line 3: column 'opens' holds 'soon' among clock times"),
         ("yes", "maybe", "line 3: column 'must visit' holds 'maybe'"),
     ],
 )

@@ -111,6 +111,8 @@ def test_numbers_that_are_no_times_of_day():
     assert "line 3" in said(spans("", "540-1020"), tmax="17:00")
     assert "holds 1440, which is not clearly" in said(spans("0-1440", "8-17", "9-12"), tmax="17:00")
     assert "hours of the day" in said(spans("0-1440", "8-17", "9-12"), tmax=480)
+    assert "hours of the day" in said(spans("8-17", "", ""), tmax=480)
+    assert "hours of the day" in said(spans("", "2200-2330", "100-300", "200-400"), tmax=480)
     assert not said(spans("8-18", "9-12", "13.5-17"), tmax=18)  # all in hours
     assert not said(spans("0-20", "0-5", "3-9"), tmax=20)
     refused("time_zero must be a clock time", spans("", "8-17").decode(), tmax=9, time_zero=8.3)

@@ -93,6 +93,8 @@ def may_be_times(values: Array) -> bool:
 def doubt(top: TOP, units: Mapping[str, str]) -> str:
     """A warning if windows that were read as plain numbers look like times of day, or nothing."""
     windows = top.windows[top.customers]
+    if not (np.isfinite(windows) & (windows > 0)).any():  # only the depot has hours
+        windows = top.windows
     opens, closes = (times[np.isfinite(times) & (times > 0)] for times in windows.T)
     values = np.concatenate([opens, closes])
     if not len(values) or units.get("opening hours") in ("minutes", "seconds"):
@@ -131,6 +133,8 @@ def _like_hundreds(top: TOP, opens: Array, values: Array) -> bool:
     round_times = np.mean(np.isin(values % 100, (*_QUARTERS, 59))) >= 0.75
     past_midnight = values.max() > DAY  # if they were minutes
     out_of_reach = (np.median(opens) if len(opens) else values.min()) > top.tmax
+    if round_times and past_midnight and top.tmax <= DAY and len(opens):
+        return True
     if out_of_reach and values.max() >= 900:
         return bool(round_times or past_midnight)
     late = len(opens) and np.median(opens) >= 600 and values.max() >= 1000

@@ -26,7 +26,7 @@ def on_the_clock(fields: dict[str, Any], time_zero: str | float | None, account:
     home_by = hours.minutes(tmax)
     if home_by is not None:
         tmax = home_by - zero if home_by > zero else home_by + DAY - zero
-    top = TOP(**timeless | {"tmax": tmax, "time_zero": zero / 60})
+    top = TOP(**timeless).replace(tmax=tmax, time_zero=zero / 60)
     opens, closes = times.T
     overnight = np.isfinite(closes) & (closes >= DAY - 1)
     if time_zero is None and not (opens[starts] > 0).any() and overnight.any():

@@ -83,7 +83,7 @@ def explore(
         >>> explorer.close()
     """
     given: Sequence[Any] = instance if isinstance(instance, list | tuple) else [instance]
-    items = [item for each in given for item in datasets._members(each) or [each]]
+    items: list[Any] = [item for each in given for item in datasets._members(each) or [each]]
     saved = {i: found for i, found in enumerate(map(saved_map, items)) if found}
     items = [saved[i].result.instance if i in saved else item for i, item in enumerate(items)]
     instances: list[Any] = [
@@ -91,7 +91,7 @@ def explore(
     ]
     if len({type(item) for item in instances}) != 1 or not isinstance(instances[0], Problem):
         raise ValueError(
-            "explore needs an instance or its name, or a saved map, or a list of them for one problem"
+            "explore needs an instance, its name or a saved map, or a list of them for one problem"
         )
     usable = sorted(methods_for(instances[0]), key=lambda name: name != SEARCH.name)
     if isinstance(methods, str) or callable(methods):

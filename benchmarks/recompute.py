@@ -1,6 +1,7 @@
 """Recompute the files of data/results/: `python benchmarks/recompute.py NAME...`.
 
-Every study resumes where it stopped. `--fresh` starts it again from nothing.
+A study resumes where it stopped. `--fresh` starts it again from nothing, which one with a solver of
+its own needs after that solver has changed, or if its file is of format 1 or 2.
 """
 
 import argparse

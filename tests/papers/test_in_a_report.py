@@ -15,9 +15,12 @@ PAGES = {
 
 
 def first_cells(file):
-    """The number of rows of a bare tabular, by the text of their first cell."""
+    """The words of each row's first cell. TeX draws an underscore as a rule, between words."""
     body = file.read_text("utf-8").partition(r"\midrule")[2].partition(r"\bottomrule")[0]
-    return [re.sub(r"[\\{}]", "", line.split("&")[0]).split() for line in body.strip().splitlines()]
+    return [
+        re.sub(r"[\\{}]", "", line.split("&")[0].replace("_", " ")).split()
+        for line in body.strip().splitlines()
+    ]
 
 
 @tex.needed

@@ -21,41 +21,25 @@ def results(name: str) -> pd.DataFrame:
     return toplib.load_experiment(DATA / "results" / f"{name}.csv")
 
 
-def by_case(table: pd.DataFrame, column: str) -> dict[str, float]:
-    """A column of an mTSP table, by "instance/salesmen"."""
-    return dict(zip(table.instance + "/" + table.salesmen.astype(str), table[column]))
+def with_gaps(name: str) -> pd.DataFrame:
+    """A stored study's runs that have a published value, with the gap of each that did not fail."""
+    runs = results(name)
+    judged = toplib.Study(runs).runs
+    runs = runs.assign(best=judged.best_known, gap=judged.gap.mask(judged.failed))
+    return runs.dropna(subset="best")
 
 
 def side_by_side() -> dict[str, pd.DataFrame]:
     """Each comparison's runs, with the published value and the gap to it."""
-    quoted = by_case(
-        pd.read_csv(DATA / "published" / "two_phase_table4_1.csv"), "best_known_bounded"
-    )
-    minmax = by_case(datasets.reference_table("mtsp_minmax"), "best_known")
-    del quoted["pr76/5"], quoted["pr152/5"]  # they lie under a lower bound
-    known = {
-        "chao": toplib.best_known,
-        "dang": toplib.best_known,
-        "bounded": quoted,
-        "minmax": minmax,
-    }
-    sets = {}
-    for name, values in known.items():
-        runs = results(f"peers_{name}").assign(best=lambda runs, v=values: runs.instance.map(v))
-        gaps = datasets.gap(runs.objective.round(2), runs.best, maximise=name in ("chao", "dang"))
-        sets[name] = runs.assign(gap=gaps).dropna(subset="best")
+    sets = {name: with_gaps(f"peers_{name}") for name in ("chao", "dang", "bounded", "minmax")}
     chao, dang = sets["chao"].query("method == 'search'"), sets["dang"]
     sets["dang"] = dang[dang.method == "search"]
     sets["dang, every fourth"] = dang[dang.instance.isin(datasets.names("dang")[::4])]
-    large = results("search_minmax")
-    gaps = datasets.gap(large.objective.round(2), large.instance.map(minmax), maximise=False)
-    sets["minmax, large"] = large.assign(gap=gaps)
+    sets["minmax, large"] = with_gaps("search_minmax")
     sets["minmax, all sizes"] = pd.concat(
         [sets["minmax"].query("method == 'search'"), sets["minmax, large"]]
     )
-    quick = results("search_chao")
-    gaps = datasets.gap(quick.objective, quick.instance.map(toplib.best_known))
-    sets["chao, 1 s, 3 seeds"] = quick = quick.assign(gap=gaps)
+    sets["chao, 1 s, 3 seeds"] = quick = with_gaps("search_chao")
     tuned = [*hard_chao()[::3], *HARDEST]
     sets["chao, 1 s, 3 seeds, not tuned on"] = quick[~quick.instance.isin(tuned)]
     sets["chao, not tuned on"] = chao[~chao.instance.isin(tuned)]
@@ -183,12 +167,8 @@ def main() -> None:
         "Backtracking, seconds for all rows:",
         listing.groupby("combine").seconds.sum().round(2).to_dict(),
     )
-    protocol = results("grasp_protocol")
-    share = (
-        (protocol.objective >= protocol.instance.map(toplib.best_known))
-        .groupby(protocol.instance)
-        .mean()
-    )
+    protocol = with_gaps("grasp_protocol")
+    share = (protocol.gap <= 0).groupby(protocol.instance).mean()
     minutes = protocol.seconds.sum() / 60
     print(f"GRASP: {(share > 0).sum()} reached, {(share == 1).sum()} always, {minutes:.1f} min")
     two_phase = results("two_phase").query("method == 'two_phase'").set_index("instance")

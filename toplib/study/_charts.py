@@ -145,8 +145,8 @@ def draw_convergence(points: pd.DataFrame, x: str, ax: Axes) -> None:
     symbols = {}
     for i, (method, own) in enumerate(points.groupby("method", sort=False)):
         symbols[method] = look = _dashed(i)
-        ax.plot(own[x], own[GAP], **look, **_end_dot(own))
-        ax.fill_between(own[x], own.low, own.high, **_band(look))
+        ax.step(own[x], own[GAP], where="post", **look, **_end_dot(own))
+        ax.fill_between(own[x], own.low, own.high, step="post", **_band(look))
     _log_x(ax, _TIME if x == "seconds" else "iteration (log scale)")
     ax.set_ylabel(GAP)
     plots.key(ax, symbols)
@@ -161,7 +161,7 @@ def draw_time_to_target(points: pd.DataFrame, gap: float, ax: Axes) -> None:
         x, y = [seconds.iloc[0], *seconds], [0, *own["runs (%)"]]
         ax.step(x, y, where="post", **look, **_end_dot(x))
     _log_x(ax, _TIME)
-    ax.set(ylabel=f"runs within a gap of {gap:g}% (%)", ylim=(-2, 102))
+    ax.set(title=f"Target: a gap of {gap:g}%", ylabel="runs at the target (%)", ylim=(-2, 102))
     plots.key(ax, symbols)
 
 

@@ -23,6 +23,10 @@ _VALUE = (
     "ziel(funktions)?wert|fo|of"
 )
 _VAGUE = "(solution)?value|fitness|result(ado|at)?|valor|valeur|wert|ergebnis|z|best|bestfound"
+_RUN = (
+    "(run|rep|trial|repetition|replica|replicate|replication|execution)(id|no|nr|number)?|"
+    "ejecucion|corrida|repeticion|execucao|lauf|wiederholung|essai"
+)
 # For each role, the patterns of its head from the surest to the least sure.
 _HEADS = {
     "instance": [
@@ -36,11 +40,7 @@ _HEADS = {
         "approach|variant|config(uration)?|program|model",
     ],
     "objective": ["objective", _SCORE, _VALUE, f"{_LONGEST}|{_LENGTH}", _VAGUE],
-    "seed": [
-        "(random|rng)?seed|semilla|semente|graine",
-        "(run|rep|trial|repetition|replica|replicate|replication|execution)(id|no|nr|number)?|"
-        "ejecucion|corrida|repeticion|execucao|lauf|wiederholung|essai",
-    ],
+    "seed": ["(random|rng)?seed|semilla|semente|graine", _RUN],
     "seconds": [
         "seconds|secs?|segundos|sekunden|secondes",
         "(run|running|wall|total|elapsed|solve|exec|execution)?time(in)?(sec|secs|seconds|ms)?|"
@@ -65,7 +65,7 @@ _PARAMETER = re.compile(
 )
 _OUTCOME = re.compile(
     ".*(gap|rpd|rpe|deviation).*|.*bound|date.*|timestamp|solution|routes?|tours?|cpuseconds|"
-    "stats.*|format|unnamed.*|index|"
+    f"stats.*|format|unnamed.*|index|{_RUN}|"
 )
 
 
@@ -147,7 +147,7 @@ def _is_design(
     """Whether a column tells apart runs of one seed, or has each value equally often."""
     count = levels.nunique()
     instances = runs.instance.nunique()
-    if count < 2 or 2 * count > len(runs):
+    if count < 2:
         return False
     sizes = levels.groupby([runs.instance, levels]).size()
     if len(sizes) == instances or 2 * len(sizes) <= count * instances:

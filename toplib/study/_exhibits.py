@@ -168,12 +168,11 @@ def _caveats(results: Results, of_gaps: bool = True) -> list[str]:
 
 
 def _second_places(times: pd.DataFrame) -> dict[Any, int]:
-    """For each column of seconds, the decimals that give a short time two digits."""
-    places = {}
-    for column, seconds in times.items():
-        short = seconds[seconds > 0].quantile(0.25, interpolation="lower")
-        places[column] = int(np.clip(1 - np.floor(np.log10(short)), 1, 4)) if short > 0 else 1
-    return places
+    """For all columns of seconds, the decimals that give a short time two digits."""
+    seconds = times.to_numpy(float)
+    seconds = seconds[seconds > 0]
+    short = np.quantile(seconds, 0.25) if len(seconds) else 1
+    return dict.fromkeys(times, int(np.clip(1 - np.floor(np.log10(short)), 1, 4)))
 
 
 def _p_value(p: float) -> float | str:

@@ -22,6 +22,7 @@ _NO_NUMBER = re.compile(
     r"(?i)[-–—?]*|#?n[./]?a\.?|nan|none|null|[+-]?(inf(inity)?|∞)|#\w+.*|fail(ed|ure)?|err(or)?|"
     r"time[ _-]?(out|limit)|tle?|oom|dnf|crash(ed)?|infeasible|invalid|no[ _]solution"
 )
+_NO_SETTING = re.compile(r"(?i)\s*|[-–—]|#?n/?a|nan|null")
 _FAILED = "(?i)err|fail|fehl|crash|infeas|infact|invalid|unknown|no[ _]?sol|killed|abort|oom"
 _FALSE = r"(?i)0|false|falso|falsch|faux|no?|nein|non|n[aã]o"
 _TOTALS = r"(?i)(average|avg|mean|total|sum|media|m[eé]dia|promedio|moyenne|mittelwert|summe)[.:]?"
@@ -69,8 +70,9 @@ def read_runs(
         origin = Sheet("DataFrame", [], item="row")
         table = original.rename(columns=str)
     else:
-        origin, table = _table_in(*original, chosen, sheet, encoding)
-        original = (".xlsx" if original[1].startswith(b"PK") else ".csv"), original[1]
+        name, data = original
+        origin, table = _table_in(name, data, chosen, sheet, encoding)
+        original = (".xlsx" if data.startswith(b"PK") else ".csv"), data
     table = _unpacked(table, origin)
     heads = _heads(table, origin, chosen)
     table = _only_runs(table, heads, origin)
@@ -198,6 +200,7 @@ def _only_runs(table: pd.DataFrame, heads: dict[str, str], origin: Sheet) -> pd.
     is_total = instance.str.fullmatch(_TOTALS) | (instance == "") & method.str.fullmatch(_TOTALS)
     is_remark = (objective == "") & ((instance == "") | (method == ""))
     is_remark |= (objective == "") & instance.str.startswith("#")
+    is_remark.iloc[:1] |= (instance == "")[:1] & ~objective[:1].map(is_number).astype(bool)  # units
     aside = is_total | is_remark
     for role, cells in (("instance", instance), ("method", method)):
         for number in table.index[(cells == "") & ~aside][:1]:
@@ -302,7 +305,7 @@ def _values(cells: pd.Series, decimal: str | None) -> pd.Series:
         if isinstance(cell, bool | np.bool_):
             return str(cell)
         if isinstance(cell, str):
-            return " ".join(unprotect(cell).split()) or None
+            return None if _NO_SETTING.fullmatch(cell) else " ".join(unprotect(cell).split())
         if isinstance(cell, int | float | np.number):
             return int(cell) if float(cell).is_integer() else float(cell)
         return str(cell)

@@ -57,7 +57,7 @@ class Results:
         labels, self.methods = tell_apart(runs, reading.parameters)
         runs = runs.assign(method=labels)
         copies = runs.duplicated(["instance", "method", "seed", "objective", "seconds"])
-        copies &= runs.seed.notna()
+        copies &= runs.seed.notna() & (runs.seconds.notna() | ("fingerprint" in runs))
         self.repeated = int(copies.sum())
         self.runs = _with_turns(runs[~copies])
         self.parameters = reading.parameters.loc[self.runs.index]

@@ -303,7 +303,7 @@ class Study:
         look = look_of(style, width, decimals, decimal, words)
         names = [sweep] if isinstance(sweep, str) else list(sweep)
         gap = validate.number("gap", gap)
-        options = {"sweep": {"parameters": names}, "time_to_target": {"gap": gap}}
+        options: dict[str, Any] = {"sweep": {"parameters": names}, "time_to_target": {"gap": gap}}
         keywords = look._asdict() | {"formats": kinds, "sweep": names, "gap": gap}
         keywords["style"] = keywords.pop("styles")
         files, skipped = _saving.write_study(

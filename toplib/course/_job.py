@@ -314,5 +314,6 @@ def _raise_any(
             if row["error"] and seed < task.seeds and not task.may_fail:
                 del made[seed]
                 kind, _, cause = row["error"].partition(": ")
+                cause = cause.split(f" ({named(task.solver)}, ")[0]  # our solver is not to blame
                 refused = kind in ("ValueError", "Unsupported", "FunctionError", "InvalidSolution")
                 raise ValueError(f"{task.entry.label}: {cause if refused else row['error']}")

@@ -39,6 +39,8 @@ class Control:
         rare: Whether it is folded away.
     """
 
+    single = False  # whether a list is too many values for it
+
     def __init__(self, label: str, default: Any, hint: str = "", rare: bool = False) -> None:
         self.label = label
         self.default = default

@@ -85,6 +85,7 @@ class Live:
         if self.panel:
             self.panel.status.begin()
         values = self.desk.functions.loaded(settings)
+        self._refuse_lists(values)
         inputs = Inputs(values, self.desk.functions.by_name(settings), fingerprints(values))
         numbers = self._call(self.section.compute, job, values)
         if inspect.isgenerator(numbers):
@@ -142,6 +143,14 @@ class Live:
     def _settings(self) -> dict[str, Any]:
         settings = self.desk.settings  # a change replaces the dict, so this one is of one moment
         return {key: settings[key] for key in self.keys}
+
+    def _refuse_lists(self, settings: dict[str, Any]) -> None:
+        for key, value in settings.items():
+            if self.desk.controls[key].single and isinstance(value, list):
+                raise ValueError(
+                    f"{key} takes one value, not a list. To compare several, use `vary` or "
+                    "`methods` in notebooks/papers/your_study.ipynb"
+                )
 
     def _follow(self, parts: Iterator[Any], inputs: Inputs, job: Job) -> Any:
         """Show numbers as they grow, seldom enough to leave them the time. Return the last."""

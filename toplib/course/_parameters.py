@@ -93,7 +93,7 @@ def _words(value: Any) -> str:
 def with_settings(cells: list[Any], settings: Mapping[str, Any], notebook: str) -> list[Any]:
     """A notebook's cells, with assignments added to the one that is tagged `parameters`."""
     for key, value in settings.items():
-        if any(map(callable, listed(value) or [value])):
+        if any(map(callable, listed(value))):
             raise ValueError(
                 f"a function cannot be passed as {key}; name it, as in 'ils.py:my_ils'"
             )

@@ -26,6 +26,8 @@ _REACH = 2  # a slider goes to this many times the values that None stands for
 class Number(Control):
     """A slider, and a box that takes any number. `auto` labels a tick box that stands for None."""
 
+    single = True
+
     def __init__(
         self,
         label: str,
@@ -42,6 +44,7 @@ class Number(Control):
         self.high = high
         self.step = step
         self.log = log
+        self._whole = all(isinstance(each, int) for each in (low, high, step))
         self.auto = auto
 
     def build(self, turn: Turn) -> Knob:
@@ -52,7 +55,7 @@ class Number(Control):
         else:
             slider = ipw.FloatSlider(min=self.low, max=self.high, step=self.step, **options)
         slider.observe(lambda _: turn(self._read(slider)), "value")
-        exact = box("72px", lambda text: turn(_number(text) if text else self.default))
+        exact = box("72px", lambda text: turn(_number(text, self._whole) if text else self.default))
         auto = tick(self.auto, lambda on: turn(None if on else self._read(slider)))
 
         def show(state: State) -> None:
@@ -67,8 +70,7 @@ class Number(Control):
 
     def _read(self, slider: ipw.ValueWidget) -> float:
         value = float(f"{slider.value:.2g}") if self.log else round(slider.value, 10)
-        whole = all(isinstance(each, int) for each in (self.low, self.high, self.step))
-        return round(value) if whole or value.is_integer() else value
+        return round(value) if self._whole or value.is_integer() else value
 
     def _move(self, slider: ipw.ValueWidget, value: float) -> None:
         """A slider grows to reach a value above its range, and shrinks again afterwards."""
@@ -106,7 +108,7 @@ class Span(Control):
             **ends, readout=False, continuous_update=False, layout=_SLIDER
         )
         slider.observe(lambda _: turn(self._spread(*slider.value)), "value")
-        exact = box("190px", lambda text: turn(_numbers(text) or None))
+        exact = box("190px", lambda text: turn(self._typed(text) or None))
         auto = tick(self.auto, lambda on: turn(None if on else self._spread(*slider.value)))
 
         def show(state: State) -> None:
@@ -123,15 +125,24 @@ class Span(Control):
 
         return Knob(line(self, slider, exact, auto, wide=True), show)
 
+    def _typed(self, text: str) -> list[Any]:
+        """The values of a list, or of a range such as "5 to 20" or "10-20"."""
+        ends = [_number(end) for end in re.split(r"\s*(?:to|a|\.\.+|[-–])\s*", text)]
+        if len(ends) == 2 and all(map(_is_number, ends)):
+            return self._spread(*sorted(ends))
+        return _numbers(text)
+
     def _spread(self, low: float, high: float) -> list[float]:
         steps = round((high - low) / self.step)
         places = np.linspace(0, steps, min(self.points or steps + 1, steps + 1)).round()
-        values = [round(low + self.step * place, 9) for place in places.tolist()]
-        return [int(value) if value.is_integer() else value for value in values]
+        values = [round(low + self.step * place, 9) for place in places.tolist()[:-1]]
+        return [int(value) if value == int(value) else value for value in [*values, high]]
 
 
 class Choice(Control):
     """A menu. `options` lists the values, or gives the words for each. The first is the default."""
+
+    single = True
 
     def __init__(self, label: str, options: Options, default: Any = ..., **more: Any) -> None:
         self.options = _worded(options)
@@ -169,7 +180,7 @@ class Code(Control):
         self.arguments = arguments
         self.none = none
         self.options = _worded(options)
-        self.several = several
+        self.single = not several
 
     def build(self, turn: Turn) -> Knob:
         chosen: list[Any] = []
@@ -180,14 +191,14 @@ class Code(Control):
             suited = [each for each in state.functions if each.arguments == self.arguments]
             items = [(each.words, each.value) for each in suited]
             items += [(words, value) for value, words in self.options.items()]
-            if self.several:
-                chosen[:] = [state.value] if callable(state.value) else listed(state.value)
+            if not self.single:
+                chosen[:] = listed(state.value)
                 add.offer([("add another…", None), *items], None)
                 items = [(words, [value]) for words, value in items]
             menu.offer([(self.none, None), *items], chosen[:] or state.value)
             reveal(add, chosen)
 
-        return Knob(line(self, menu, add, wide=self.several), show)
+        return Knob(line(self, menu, add, wide=not self.single), show)
 
 
 class Ticks(Control):
@@ -241,9 +252,9 @@ def _spelt(value: Any) -> str:
     return as_text(value) or str(value)
 
 
-def _number(text: str) -> Any:
+def _number(text: str, whole: bool = False) -> Any:
     """A number as people type one. Other text is left for the result to refuse, in its words."""
-    if re.fullmatch(r"[1-9]\d{0,2}([ ,]\d{3})+", text):
+    if whole and re.fullmatch(r"[1-9]\d{0,2}([ ,.]\d{3})+", text):
         return int(re.sub(r"\D", "", text))
     value = from_text(text.replace(",", "."))
     return value if _is_number(value) else text
@@ -255,5 +266,9 @@ def _numbers(value: Any) -> list[Any]:
         return listed(value)
     if re.fullmatch(r"range\(\d+(, *[1-9]\d*){0,2}\)", value):
         return list(range(*map(int, re.findall(r"\d+", value)))) or [value]
-    parts = re.split(r"[;\s]+" if ";" in value else r"[,\s]+", value.strip("[]() "))
+    text = value.strip("[]() ")
+    # Where spaces or semicolons part the numbers, a comma inside one is its decimal mark.
+    parts = re.split(r"[;\s]+|,(?!\d)" if re.search(r"[;\s]", text) else ",", text)
+    if re.fullmatch(r"\d+,\d+", text) and int(parts[0]) > int(parts[1]):  # as in 7,5
+        parts = [text]
     return [_number(part) for part in parts if part]

@@ -22,6 +22,7 @@ from toplib.course._knobs import Control
 from toplib.course._live import Live, Section
 from toplib.course._look import Look, look_of
 from toplib.course._outputs import Stills
+from toplib.course._own_runs import OwnRuns, own_function
 from toplib.course._panel import STAND_IN
 from toplib.course._parameters import listed
 from toplib.course._recipe import with_its_code
@@ -37,11 +38,13 @@ __all__ = [
     "Entry",
     "Exhibit",
     "Job",
+    "OwnRuns",
     "Paper",
     "Row",
     "Section",
     "Task",
     "listed",
+    "own_function",
     "several",
     "typed",
 ]

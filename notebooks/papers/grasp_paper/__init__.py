@@ -3,7 +3,7 @@
 from grasp_paper import by_map, calibration, differences, moves, relinking, table
 from grasp_paper.tries import DIFFERENCES, DIRECTIONS, PAPERS, RUNS, SELECTIONS
 from toplib import datasets
-from toplib.course.controls import Choice, Instances, Number, Reading, Ticks, Typed
+from toplib.course.controls import Choice, Code, Instances, Number, Reading, Ticks, Typed
 from toplib.course.paper import Section
 
 
@@ -28,6 +28,9 @@ CONTROLS = {
     "differences": Ticks(
         "differences", DIFFERENCES, [], hint="of the authors' program; see the last section"
     ),
+    "mine": Code("your method", hint="a function of yours, to run beside GRASP"),
+    "mine_seconds": Number("its seconds", 0.1, 0.01, 60, log=True, hint="the most for each run"),
+    "greedy": Code("greedy value", 2, "the paper's", hint="your function of (prize, distance)"),
     "previous": Typed("compare with", hint="your previous try; or {'alpha': 0.5}", rare=True),
 }
 

@@ -1,17 +1,19 @@
 """From the runs of Table I to its counts, and to the words that go with them."""
 
 import re
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from grasp_paper.sources import best_known, papers_instances
-from grasp_paper.tries import Try
+from grasp_paper.tries import Greedy, Try
 from toplib import datasets
-from toplib.course.paper import Entry, Paper, Row
+from toplib.course.paper import Entry, OwnRuns, Paper, Row
+from toplib.runtime._code import name_of
 
-MEASURES = ["runs", "all", "some", "gap", "mean score", "best score"]
+MEASURES = ["runs", "all", "some", "gap", "mean score", "best score", "failed"]
 
 
 class Column(NamedTuple):
@@ -22,10 +24,11 @@ class Column(NamedTuple):
 
 
 class Outcome(NamedTuple):
-    """The instances, and the columns "ours", "program" and "previous", where there are such."""
+    """The instances; the columns "ours", "program" and "previous", if any; and the user's runs."""
 
     entries: list[Entry]
     columns: dict[str, Column]
+    mine: OwnRuns | None = None
 
     def places(self) -> dict[str, list[int]]:
         """The entries of each row of the table, by their places."""
@@ -41,7 +44,8 @@ class Outcome(NamedTuple):
         ours = self.columns["ours"]
         previous = self.columns["previous"]
         return ours.attempt.setting == previous.attempt.setting and all(
-            _rounds(ours, places) == _rounds(previous, places) for places in self.places().values()
+            _rounds(ours.done, places) == _rounds(previous.done, places)
+            for places in self.places().values()
         )
 
     def shown(self) -> list[str]:
@@ -50,10 +54,11 @@ class Outcome(NamedTuple):
         return [name for name in self.columns if name != hidden]
 
     def settings(self) -> dict[str, Any]:
-        """The parameter that brings the previous try back."""
-        if "previous" not in self.columns:
-            return {}
-        return {"previous": self.columns["previous"].attempt.as_parameter()}
+        """The parameter that brings the previous try back, and the one that had no bearing."""
+        settings: dict[str, Any] = {} if self.mine else {"mine_seconds": ...}
+        if "previous" in self.columns:
+            settings["previous"] = self.columns["previous"].attempt.as_parameter()
+        return settings
 
 
 def is_chaos(entry: Entry) -> bool:
@@ -70,7 +75,7 @@ def row_of(entry: Entry) -> str:
 
 
 def tallies(outcome: Outcome, paper: Paper) -> dict[str, pd.DataFrame]:
-    """The `MEASURES` of each row, for the published table and for each column that is shown."""
+    """The `MEASURES` of each row, for the published table, each column shown, and "mine"."""
     places = outcome.places()
     published = paper.published("grasp_table1").set_index("set")
     published = published.rename(
@@ -82,8 +87,13 @@ def tallies(outcome: Outcome, paper: Paper) -> dict[str, pd.DataFrame]:
         if {outcome.entries[place].benchmark for place in places.get(row, [])} == _members(row)
     ]
     frames = {"published": published.loc[whole].reindex(index=list(places), columns=MEASURES)}
-    for name in outcome.shown():
-        rows = [_tally(outcome.entries, outcome.columns[name], own) for own in places.values()]
+    runs: dict[str, Sequence[list[Row]]] = {
+        name: outcome.columns[name].done for name in outcome.shown()
+    }
+    if outcome.mine:
+        runs["mine"] = outcome.mine.done
+    for name, done in runs.items():
+        rows = [_tally(outcome.entries, done, own) for own in places.values()]
         frames[name] = pd.DataFrame(rows, list(places), MEASURES, dtype=float)
     return frames
 
@@ -92,34 +102,49 @@ def _members(row: str) -> set[str]:
     return {name for name in papers_instances() if name.startswith(row)}
 
 
-def _rounds(column: Column, places: list[int]) -> int:
+def _rounds(done: Sequence[list[Row]], places: list[int]) -> int:
     """The number of runs that all the entries of a row have had."""
-    return min(len(column.done[place]) for place in places)
+    return min(len(done[place]) for place in places)
 
 
-def _tally(entries: list[Entry], column: Column, places: list[int]) -> dict[str, float]:
+def _tally(entries: list[Entry], done: Sequence[list[Row]], places: list[int]) -> dict[str, float]:
     """One row of the table for one try, over the runs that all its instances have had."""
-    runs = _rounds(column, places)
+    runs = _rounds(done, places)
     if runs == 0:
         return {"runs": 0}
-    objectives = [[row["objective"] for row in column.done[place][:runs]] for place in places]
+    counted = [done[place][:runs] for place in places]
+    objectives = [[row["objective"] for row in rows] for rows in counted]
+    failed = np.array([[_has_failed(row) for row in rows] for rows in counted])
+    counts = {"runs": runs, "failed": failed.sum()}
     scores = np.nan_to_num(np.array(objectives, float))  # a run with no routes scores nothing
     targets = [best_known(entries[place]) for place in places]
     if None in targets:
-        return {"runs": runs, "mean score": scores.mean(), "best score": scores.max()}
+        return counts | {"mean score": scores.mean(), "best score": scores.max()}
     best = np.array(targets)[:, np.newaxis]
-    hits = (scores >= best).sum(axis=1)
-    return {
-        "runs": runs,
+    hits = ((scores >= best) & ~failed).sum(axis=1)
+    return counts | {
         "all": np.sum(hits == runs),
         "some": np.sum((hits > 0) & (hits < runs)),
-        "gap": datasets.gap(scores, best).mean(),
+        "gap": np.where(failed, 100, datasets.gap(scores, best)).mean(),
     }
 
 
+def _has_failed(row: Row) -> bool:
+    """Whether a run of the user's method failed. Only such runs have a time limit."""
+    return "time_limit" in row["options"] and OwnRuns.has_failed(row)
+
+
 def remarks(outcome: Outcome) -> str:
-    """Sentences for a caption: on the previous try, the collisions and the stored runs."""
+    """Sentences for a caption: on the user's code, the previous try, collisions and stored runs."""
     words = []
+    if greedy := outcome.columns["ours"].attempt.setting.greedy:
+        words.append(f"In ours, {name_of(greedy.function)} gives each candidate its value.")
+    if "previous" in outcome.shown():
+        earlier = outcome.columns["previous"].attempt.setting.greedy
+        if earlier != greedy:
+            words.append(f"In the previous try, {_valued_by(earlier, greedy)} gives the values.")
+    if outcome.mine:
+        words.append(outcome.mine.words("scores 0 and reaches nothing"))
     if outcome.previous_is_ours():
         words.append("The previous try is left out, since its runs are the same as ours.")
     colliding = any(
@@ -131,6 +156,13 @@ def remarks(outcome: Outcome) -> str:
     return " ".join(words)
 
 
+def _valued_by(earlier: Greedy | None, ours: Greedy | None) -> str:
+    if earlier is None:
+        return "the paper's rule"
+    name = name_of(earlier.function)
+    return f"another version of {name}" if ours and name == name_of(ours.function) else name
+
+
 def _stored_columns(outcome: Outcome) -> str:
     """Which columns are stored runs. The panel says so itself if all are, or none."""
     names = {"ours": "ours", "program": "the program", "previous": "the previous try"}
@@ -139,6 +171,7 @@ def _stored_columns(outcome: Outcome) -> str:
         stored = [row["stored"] for rows in outcome.columns[name].done for row in rows]
         if any(stored):
             shares[names[name]] = "all" if all(stored) else f"{sum(stored):,}"
-    if not shares or list(shares.values()) == ["all"] * len(outcome.shown()):
+    are_all = list(shares.values()) == ["all"] * len(outcome.shown()) and not outcome.mine
+    if not shares or are_all:
         return ""
     return f"Stored runs: {', '.join(f'{share} of {name}' for name, share in shares.items())}."

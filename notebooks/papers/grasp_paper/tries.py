@@ -1,11 +1,14 @@
 """The tries that Table I compares, and the runs that each of them needs."""
 
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import toplib
 from grasp_paper.sources import best_known, papers_instances, trivial_instances
 from toplib.core import validate
-from toplib.course.paper import Entry, Job, Paper, Row, Task, listed
+from toplib.course.paper import Entry, Job, Paper, Row, Task, listed, own_function
+from toplib.runtime._code import code_fingerprint
 
 RUNS = 30
 DIRECTIONS = ["forward", "none", "backward", "both", "mixed"]
@@ -17,6 +20,19 @@ SELECTIONS = {
 DIFFERENCES = ["collisions", "misfits", "last_position", "walk"]
 
 
+@dataclass(frozen=True)
+class Greedy:
+    """The user's function for a candidate's value. Two with the same code are equal."""
+
+    function: Callable[..., Any] = field(compare=False)
+    code: str
+
+    @classmethod
+    def of(cls, function: Any) -> "Greedy":
+        """A function with the code that it has at this moment."""
+        return cls(own_function("greedy", function), code_fingerprint(function))
+
+
 class Setting(NamedTuple):
     """All that a run depends on, but its instance and its seed. The defaults are the paper's."""
 
@@ -25,12 +41,15 @@ class Setting(NamedTuple):
     relinking: str = "forward"
     selection: str = "rank"
     differences: tuple[str, ...] = ()
+    greedy: Greedy | None = None
 
     def options(self) -> dict[str, Any]:
         """The options of a run, spelt as in the stored files."""
         options = self._asdict()
         if options.pop("differences"):
             options["differences"] = ",".join(self.differences)
+        if greedy := options.pop("greedy"):
+            options["greedy"] = greedy.function
         return options
 
 
@@ -56,7 +75,13 @@ FILES |= {COIN._replace(differences=(each,)): "grasp_differences" for each in DI
 
 
 def checked(
-    alpha: Any, iterations: Any, relinking: Any, selection: Any, differences: Any, runs: Any
+    alpha: Any,
+    iterations: Any,
+    relinking: Any,
+    selection: Any,
+    differences: Any,
+    runs: Any,
+    greedy: Any,
 ) -> Try:
     """The try that some parameters ask for. A bad one raises a ValueError that names it."""
     switched_on = [
@@ -68,6 +93,7 @@ def checked(
         validate.choice("relinking", relinking or "none", DIRECTIONS),
         validate.choice("selection", selection, SELECTIONS),
         tuple(each for each in DIFFERENCES if each in switched_on),
+        None if greedy is None else Greedy.of(greedy),
     )
     return Try(setting, validate.whole("runs", runs, 1))
 
@@ -129,7 +155,8 @@ def _latest_other(
     """The last try with another setting that got through these instances, as far as it got."""
     runnable = [entry for entry in entries if entry.instance is not None] or entries
     for setting, runs in reversed(history.items()):
-        if setting != ours.setting:
+        is_outdated = setting.greedy and setting.greedy != Greedy.of(setting.greedy.function)
+        if setting != ours.setting and not is_outdated:
             known = job.known(tasks_for(Try(setting, runs), runnable))
             done = min(len(rows) for rows in known)
             if done > 0:

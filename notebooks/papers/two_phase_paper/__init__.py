@@ -1,6 +1,6 @@
 """The controls and the results of two_phase.ipynb, which reproduces Pacheco Valencia's thesis."""
 
-from toplib.course.controls import Cases, Choice, Number, Reading
+from toplib.course.controls import Cases, Choice, Code, Number, Reading
 from toplib.course.paper import Section
 from two_phase_paper import (
     bounded,
@@ -30,6 +30,9 @@ CONTROLS = {
     "angles": Number("first angles", None, 1, 5000, log=True, auto="500; fewer on large maps"),
     "score": Choice("partitions toured", _SCORES),
     "mean": Choice("mean of angles", runs.MEANS, hint="the thesis's is arithmetic"),
+    "partition": Code("phase 1", 2, "the thesis's", hint="your function of (mtsp, degrees)"),
+    "mine": Code("your method", hint="a function of yours, to run beside the two phases"),
+    "mine_seconds": Number("its seconds", 1, 0.01, 60, log=True, hint="the most for each case"),
     "reading": Reading("mtsp"),
 }
 
@@ -65,7 +68,7 @@ RESULTS = {
         rare=["cases"],
     ),
     "table_4_1": Section(
-        runs.growing_runs, {"table_4_1": table.table_4_1, "against_records": table.against_records}
+        table.compute, {"table_4_1": table.table_4_1, "against_records": table.against_records}
     ),
     "table_4_1_bounded": Section(
         bounded.bounded_runs,
@@ -80,7 +83,7 @@ RESULTS = {
     "figure_4_3": Section(
         maps.map_runs,
         {maps.map_name(case): maps.map_of(case) for case in maps.MAPS.index},
-        rare=["cases", "angles", "score", "mean"],
+        rare=["cases", "angles", "score", "mean", "partition"],
     ),
     "tours": Section(maps.named_runs, {"tours": maps.tours}),
     "table_b_1": Section(example.appendix_b, {"table_b_1": example.table_b_1}),

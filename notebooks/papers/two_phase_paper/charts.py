@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 
 from toplib import plots
 from toplib.course.paper import Exhibit, Paper
-from two_phase_paper.runs import Run, beside_the_thesis, unsettled
+from two_phase_paper.runs import Run, beside_the_thesis, remarks, unused
 from two_phase_paper.thesis import after, colour, difference, why_not_run
 
 UNSIGNED = {"0 to 5": 0.0, "5 to 10": 5.0, "over 10": 10.0}  # each class, with its lower end
@@ -50,12 +50,12 @@ def figure_4_1(runs: list[Run], paper: Paper) -> Exhibit | str:
         f"The cases that have a record ({len(rows)}), by their difference from it. The records "
         "are for stop limits that the two-phase tours ignore."
     )
-    caption += unsettled(runs) + after("Figure 4.1")
+    caption += remarks(runs) + after("Figure 4.1")
     table = pd.concat([plain.assign(signed=0), with_sign.assign(signed=1)], ignore_index=True)
     verdict = "The published lengths give the thesis's own counts of {}, {} and {} cases.".format(
         *plain.thesis
     )
-    return Exhibit(figure, caption, table, verdict)
+    return Exhibit(figure, caption, table, verdict, settings=unused(runs))
 
 
 def draw_case_axis(rows: pd.DataFrame, ax: Axes) -> None:
@@ -97,7 +97,7 @@ def figure_4_2(runs: list[Run], paper: Paper) -> Exhibit | str:
         "The time for each case, smallest map first. The times cannot be compared: the machines "
         "differ, and the thesis does not say how many first angles it tried."
     )
-    caption += unsettled(runs) + after("Figure 4.2")
+    caption += remarks(runs) + after("Figure 4.2")
     names = {
         "nodes": "points",
         "tried": "first angles",
@@ -106,4 +106,4 @@ def figure_4_2(runs: list[Run], paper: Paper) -> Exhibit | str:
         "source": "source",
     }
     table = rows[list(names)].rename(columns=names).reset_index()
-    return Exhibit(figure, caption, table, timings=True)
+    return Exhibit(figure, caption, table, timings=True, settings=unused(runs))

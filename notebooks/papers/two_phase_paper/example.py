@@ -15,17 +15,27 @@ from toplib.course.paper import Entry, Exhibit, Job, Task, listed
 from toplib.mtsp.partition import customer_angles, refinement
 from toplib.mtsp.tour import convex_hull
 from toplib.plots.keys import Symbol
-from toplib.scenes.partitions import Round, as_round, partition_symbols, plot_parts, plot_vector
+from toplib.scenes.partitions import (
+    MARKERS,
+    Round,
+    as_round,
+    partition_symbols,
+    plot_parts,
+    plot_vector,
+)
 from toplib.scenes.two_phase import plot_cycles
-from two_phase_paper.runs import Run, as_runs, method_options, unsettled
-from two_phase_paper.thesis import APPENDIX_B, after, coordinates, visits, why_not_run
+from two_phase_paper.runs import Run, as_runs, method_options, remarks, unused
+from two_phase_paper.thesis import APPENDIX_B, after, colour, coordinates, visits, why_not_run
 
 MOST_NUMBERED = 35  # points
 MOST_WRITTEN = 8  # salesmen whose directions and lengths are written out
 
 
 class Example(NamedTuple):
-    """A run from one first angle, each round of its phase 1, and the round that it toured."""
+    """A run from one first angle, each round of its phase 1, and the round that it toured.
+
+    The user's phase 1 has no rounds.
+    """
 
     run: Run
     rounds: list[Round]
@@ -55,17 +65,20 @@ def one_angle(
     first_angle: float,
     score: str,
     mean: str,
+    partition: Any,
     cases: Any,
     reading: Any,
 ) -> Example | str:
     """Both phases on the example, or the reason why they did not run."""
     validate.number("first_angle", first_angle, -360, 360)
-    options = method_options(job, 1, score, mean) | {"first_angle": first_angle}
+    options = method_options(job, 1, score, mean, partition) | {"first_angle": first_angle}
     entry = example_entry(job, example, cases, reading)
     tasks = [Task(entry, "two_phase", options, keep=["routes"])]
     (run,) = as_runs(tasks, job.finished(tasks))
     if not run.routes:
         return why_not_run(entry)
+    if run.partition:
+        return Example(run, [], 0)
     mtsp = entry.instance
     way = refinement(customer_angles(mtsp), math.radians(first_angle), mtsp.vehicles, mean)
     rounds = [as_round(mtsp, vectors, labels) for vectors, labels in way]
@@ -138,10 +151,36 @@ def which_is_toured(example: Example) -> str:
     )
 
 
+def own_parts(run: Run, first_angle: float) -> Exhibit:
+    """The parts that the user's phase 1 gave, which need not be sectors."""
+    mtsp = run.entry.instance
+    parts = [sorted(route[1:-1]) for route in run.routes]
+    figure, ax = plots.panels(height=1.15)
+    plots.plot_instance(mtsp, ax, labels=mtsp.n <= MOST_NUMBERED)
+    dots = ax.collections[0]
+    symbols: dict[str, Symbol] = {"depot": "start"}
+    for series, part in enumerate(parts):
+        look = {"color": colour(series), "marker": MARKERS[series % len(MARKERS)]}
+        ax.scatter(*mtsp.coords[part].T, s=1.8 * dots.get_sizes()[0], zorder=4, **look)
+        if len(parts) <= MOST_WRITTEN:
+            symbols[f"part {series}: {len(part)}"] = look | {"ls": ""}
+    dots.remove()
+    entitle(ax, f"The parts by {plots.literal(run.partition)}")
+    plots.key(figure, symbols, beside=True)
+    caption = (
+        f"Phase 1 on {run.entry.label}: the parts that {run.partition} gives for a first angle of "
+        f"{first_angle:g}°. Phase 2 takes them as they are."
+    )
+    table = parts_table(mtsp, Example(run, [([math.nan] * len(parts), parts)], 0))
+    return Exhibit(figure, caption + after("Figure 3.10"), table, settings=unused([run]))
+
+
 def figure_3_9_to_3_10(example: Example | str, first_angle: float) -> Exhibit | str:
     """Phase 1, up to the partition that the next figure tours."""
     if isinstance(example, str):
         return example
+    if example.run.partition:
+        return own_parts(example.run, first_angle)
     entry = example.run.entry
     mtsp, first, toured = entry.instance, example.rounds[0], example.rounds[example.toured]
     before = first if example.toured else None
@@ -181,19 +220,20 @@ def figure_3_11_to_3_12(example: Example | str) -> Exhibit | str:
     for series, route in enumerate(run.routes if len(tours) <= MOST_WRITTEN else []):
         symbols[f"tour {series}: {mtsp.distance(route[:-1], route[1:]).sum():,.2f}"] = series
     plots.key(figure, symbols)
+    source = run.partition or f"round {example.toured}"
     caption = (
-        f"Phase 2 on {run.entry.label}, with the partition of round {example.toured}, for a total "
+        f"Phase 2 on {run.entry.label}, with the partition of {source}, for a total "
         f"length of {run.length:,.2f}. Each part is wrapped together with the depot, and the "
         "customers left inside are then inserted."
     )
-    caption += unsettled([run]) + after("Figures 3.11 and 3.12")
+    caption += remarks([run]) + after("Figures 3.11 and 3.12")
     verdict = (
         "The same tours, though our scan of the thesis has 3 for 5 at the start of the third. "
         "Point 3 is inserted, where the thesis has it on a hull."
     )
     table = visits(run.routes)
     table["corner"] = [int(row.point in hulls[row.route]) for row in table.itertuples()]
-    return Exhibit(figure, caption, table, verdict)
+    return Exhibit(figure, caption, table, verdict, settings=unused([run]))
 
 
 def appendix_b(job: Job) -> toplib.MTSP:

@@ -14,7 +14,7 @@ from toplib.core.validate import Routes
 from toplib.course.files import packaged_root
 from toplib.course.paper import STORED, Entry, Exhibit, Job, Paper, Task, listed
 from toplib.scenes.two_phase import plot_tours
-from two_phase_paper.runs import Run, as_runs, chosen, method_options, our_task, unsettled
+from two_phase_paper.runs import Run, as_runs, chosen, method_options, our_task, remarks, unused
 from two_phase_paper.thesis import (
     APPENDIX_B,
     after,
@@ -52,10 +52,11 @@ def map_runs(
     angles: int | None,
     score: str,
     mean: str,
+    partition: Any,
     reading: Any,
 ) -> dict[str, Run]:
     """The run behind each of the thesis's maps that is asked for, by case."""
-    options = method_options(job, angles, score, mean)
+    options = method_options(job, angles, score, mean, partition)
     validate.choice("whose", whose, WHOSE)
     if only_map is None:
         entries = chosen(job, paper, cases, reading)
@@ -80,6 +81,8 @@ def busiest_first(run: Run) -> Routes:
 def draw_run(run: Run, ax: Axes, whose: str = "our tours") -> None:
     """The tours of a run, under its name and length."""
     plot_tours(run.entry.instance, busiest_first(run), ax)
+    if run.partition:
+        whose = f"parts by {plots.literal(run.partition)}"
     ax.set_title(f"{plots.literal(run.entry.label)}, {whose}: length {run.length:.6g}")
 
 
@@ -114,7 +117,7 @@ def map_caption(paper: Paper, case: str, run: Run, whose: str) -> str:
     caption += "." if tabled == item.cost else f" under its map, and {tabled:g} in its table."
     if case not in thesis_angles:
         caption += " No first angle brings them back."
-    return caption + unsettled([run])
+    return caption + remarks([run])
 
 
 def tour_map(paper: Paper, case: str, run: Run, whose: str) -> Exhibit | str:
@@ -126,17 +129,19 @@ def tour_map(paper: Paper, case: str, run: Run, whose: str) -> Exhibit | str:
     origin = STORED if run.source == "stored" else ""
     is_thesis = whose == "thesis" and case in stored(paper, "two_phase_thesis").index
     # No setting of our method bears on the thesis's tours, so their caption states none.
-    unused = dict.fromkeys(["angles", "score", "mean"], ...) if is_thesis else {}
-    must_draw = mtsp is not None and paper.drawing_for_a_file
+    idle = (
+        dict.fromkeys(["angles", "score", "mean", "partition"], ...) if is_thesis else unused([run])
+    )
+    must_draw = run.partition or (mtsp is not None and paper.drawing_for_a_file)
     if not must_draw and (picture := stored_picture(paper, map_name(case), table)):
         note = "This is the stored picture."
-        return Exhibit(picture, caption, table, note=note, origin=origin, settings=unused)
+        return Exhibit(picture, caption, table, note=note, origin=origin, settings=idle)
     if mtsp is None:
         return why_not_run(run.entry)
     width, height = np.ptp(mtsp.coords, axis=0)
     figure, ax = plots.panels(height=1.3 if height > 1.5 * width else 0.9)
     draw_run(run, ax, "the thesis's tours" if is_thesis else "our tours")
-    return Exhibit(figure, caption, table, origin=origin, settings=unused)
+    return Exhibit(figure, caption, table, origin=origin, settings=idle)
 
 
 def map_of(case: str) -> Callable[..., Exhibit | str]:
@@ -155,10 +160,10 @@ def map_of(case: str) -> Callable[..., Exhibit | str]:
 
 
 def named_runs(
-    job: Job, cases: Any, angles: int | None, score: str, mean: str, reading: Any
+    job: Job, cases: Any, angles: int | None, score: str, mean: str, partition: Any, reading: Any
 ) -> list[Run]:
     """The runs of the cases that are named, or else of the thesis's example."""
-    options = method_options(job, angles, score, mean)
+    options = method_options(job, angles, score, mean, partition)
     if listed(cases):
         entries = job.cases(cases, reading)
     else:
@@ -183,7 +188,7 @@ def tours(runs: list[Run]) -> Exhibit | str:
     # The panel names the cases that did not run, but not those with a stored run and no map.
     if mapless := [run.entry.label for run in runs if run.row and run.entry.instance is None]:
         caption += f" Not drawn, for want of the map: {some(mapless)}."
-    caption += unsettled(drawn) + after("Appendix A")
+    caption += remarks(drawn) + after("Appendix A")
     tables = {run.entry.label: visits(busiest_first(run)) for run in drawn}
     table = pd.concat(tables, names=["case"]).reset_index("case").reset_index(drop=True)
-    return Exhibit(figure, caption, table)
+    return Exhibit(figure, caption, table, settings=unused(drawn))

@@ -2,7 +2,6 @@
 
 import dataclasses
 import math
-from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -10,8 +9,9 @@ import pandas as pd
 import toplib
 from toplib.core import validate
 from toplib.core.validate import Routes
-from toplib.course.paper import Entry, Job, Paper, Row, Task, listed
+from toplib.course.paper import Entry, Job, Paper, Row, Task, listed, own_function
 from toplib.mtsp.two_phase import ANGLES
+from toplib.runtime._code import name_of
 from two_phase_paper.thesis import benchmark_case, published, some
 
 # The keywords of toplib.solve that each value of `score` stands for.
@@ -27,10 +27,11 @@ ANGLE_DECIMALS = 2  # the fewest that a winning angle has; they serve every stor
 
 
 class Run(NamedTuple):
-    """A case, and its row once it has run."""
+    """A case, its row once it has run, and the name of the user's phase 1 if it has one."""
 
     entry: Entry
     row: Row | None
+    partition: str = ""
 
     @property
     def stats(self) -> dict[str, Any]:
@@ -61,12 +62,16 @@ class Run(NamedTuple):
         return self.stats.get("winning_angle", rounded)
 
 
-def method_options(job: Job, angles: int | None, score: str, mean: str) -> dict[str, Any]:
+def method_options(
+    job: Job, angles: int | None, score: str, mean: str, partition: Any
+) -> dict[str, Any]:
     """The keywords of toplib.solve for the notebook's parameters."""
     if angles is None:
         job.chose(angles=ANGLES)  # on all but the largest maps
     else:
         validate.whole("angles", angles, 1)
+    if partition is not None:  # it replaces the refinement too
+        return {"iterations": angles, "partition": own_function("partition", partition)}
     rule = RULES[validate.choice("score", score, RULES)]
     return {"iterations": angles, "mean": validate.choice("mean", mean, MEANS), **rule}
 
@@ -108,24 +113,27 @@ def chosen(job: Job, paper: Paper, cases: Any, reading: Any) -> list[Entry]:
 
 def as_runs(tasks: list[Task], done: list[list[Row]]) -> list[Run]:
     """Each task's case, with its row if it has one."""
-    return [Run(task.entry, rows[0] if rows else None) for task, rows in zip(tasks, done)]
-
-
-def growing_runs(
-    job: Job, paper: Paper, cases: Any, angles: int | None, score: str, mean: str, reading: Any
-) -> Iterator[list[Run]]:
-    """A run for each case, as they come in."""
-    options = method_options(job, angles, score, mean)
-    tasks = [our_task(entry, options) for entry in chosen(job, paper, cases, reading)]
-    for done in job.runs(tasks):
-        yield as_runs(tasks, done)
+    runs = []
+    for task, rows in zip(tasks, done):
+        partition = name_of(task.options["partition"]) if "partition" in task.options else ""
+        runs.append(Run(task.entry, rows[0] if rows else None, partition))
+    return runs
 
 
 def all_runs(
-    job: Job, paper: Paper, cases: Any, angles: int | None, score: str, mean: str, reading: Any
+    job: Job,
+    paper: Paper,
+    cases: Any,
+    angles: int | None,
+    score: str,
+    mean: str,
+    partition: Any,
+    reading: Any,
 ) -> list[Run]:
-    """The last of `growing_runs`, for figures, which are too slow to draw after each case."""
-    return list(growing_runs(job, paper, cases, angles, score, mean, reading))[-1]
+    """A run for each case, all at once: figures are too slow to draw after each."""
+    options = method_options(job, angles, score, mean, partition)
+    tasks = [our_task(entry, options) for entry in chosen(job, paper, cases, reading)]
+    return as_runs(tasks, job.finished(tasks))
 
 
 def beside_the_thesis(runs: list[Run], paper: Paper) -> pd.DataFrame:
@@ -147,7 +155,14 @@ def beside_the_thesis(runs: list[Run], paper: Paper) -> pd.DataFrame:
     return table.astype({"nodes": "Int64"})
 
 
-def unsettled(runs: list[Run]) -> str:
-    """What a caption must add about the runs in which no partition settled."""
+def unused(runs: list[Run]) -> dict[str, Any]:
+    """The settings that have no bearing on some runs, as an `Exhibit` takes them."""
+    return dict.fromkeys(["score", "mean"], ...) if runs[0].partition else {}
+
+
+def remarks(runs: list[Run]) -> str:
+    """What a caption must add: on the user's phase 1, or the runs in which no partition settled."""
+    if name := runs[0].partition:
+        return f" In our runs phase 1 is {name}, whose parts are toured as they are."
     cases = [run.entry.label for run in runs if run.stats.get("scored") == 0]
     return f" No partition settled, so the last one is toured, for {some(cases)}." if cases else ""

@@ -1,14 +1,78 @@
 """Table 4.1: our lengths beside the thesis's, and both against the records."""
 
+import math
+from collections.abc import Iterator
 from decimal import Decimal
+from typing import Any, NamedTuple
 
 import pandas as pd
 
-from toplib.course.paper import Exhibit, Paper
-from two_phase_paper.runs import ANGLE_DECIMALS, Run, beside_the_thesis, unsettled
+from toplib.course.paper import Exhibit, Job, OwnRuns, Paper
+from two_phase_paper.runs import (
+    ANGLE_DECIMALS,
+    Run,
+    as_runs,
+    beside_the_thesis,
+    chosen,
+    method_options,
+    our_task,
+    remarks,
+    unused,
+)
 from two_phase_paper.thesis import after, difference, grouped, tally
 
 ANGLE = ("first angles", "best (°)")
+MINE = {
+    "length, mine": ("mine", "length"),
+    "mine against published (%)": ("mine", "vs pub. (%)"),
+    "mine against ours (%)": ("mine", "vs ours (%)"),
+}
+COST_OF_A_SECOND = 1000  # in the units of `our_task`
+
+
+class Outcome(NamedTuple):
+    """Our run of each case, and those of the user's method if there is one."""
+
+    runs: list[Run]
+    mine: OwnRuns | None
+
+    def my_lengths(self) -> pd.Series:
+        """By case. One that failed or has not run has none."""
+        lengths = pd.Series(math.nan, [run.entry.label for run in self.runs])
+        for run, rows in zip(self.runs, self.mine.done if self.mine else ()):
+            if rows and not OwnRuns.has_failed(rows[0]):
+                lengths[run.entry.label] = rows[0]["objective"]
+        return lengths
+
+    def words(self) -> str:
+        """What a caption says of the runs."""
+        return remarks(self.runs) + (f" {self.mine.words('is left blank')}" if self.mine else "")
+
+    def about(self) -> dict[str, Any]:
+        """Keywords of an `Exhibit`: the settings without bearing, and whether the clock had one."""
+        settings = unused(self.runs) | ({} if self.mine else {"mine_seconds": ...})
+        return {"settings": settings, "timings": self.mine is not None}
+
+
+def compute(
+    job: Job,
+    paper: Paper,
+    cases: Any,
+    angles: int | None,
+    score: str,
+    mean: str,
+    partition: Any,
+    mine: Any,
+    mine_seconds: Any,
+    reading: Any,
+) -> Iterator[Outcome]:
+    """The runs of each case, as they come in."""
+    options = method_options(job, angles, score, mean, partition)
+    entries = chosen(job, paper, cases, reading)
+    own_runs = OwnRuns.asked(mine, mine_seconds, entries, seeds=1)
+    ours = [our_task(entry, options) for entry in entries]
+    for done in job.runs(ours + (own_runs.tasks(COST_OF_A_SECOND) if own_runs else [])):
+        yield Outcome(as_runs(ours, done), own_runs and own_runs.with_rows(done[len(ours) :]))
 
 
 def starred(table: pd.DataFrame, runs: list[Run]) -> tuple[pd.DataFrame, str]:
@@ -24,8 +88,9 @@ def decimals_of(angles: pd.Series) -> int:
     return max(ANGLE_DECIMALS, -min(exponents, default=0))
 
 
-def table_4_1(runs: list[Run], paper: Paper) -> Exhibit:
+def table_4_1(outcome: Outcome, paper: Paper) -> Exhibit:
     """The lengths, with the first angle that gave each of ours."""
+    runs = outcome.runs
     rows = beside_the_thesis(runs, paper)
     change = difference(rows.length, rows.two_phase_cost)
     columns = {
@@ -49,23 +114,31 @@ def table_4_1(runs: list[Run], paper: Paper) -> Exhibit:
         "fewest stops": ("stops", "min"),
         "most stops": ("stops", "max"),
     }
+    decimals = {"length": 2, ANGLE: decimals_of(rows.angle)}
+    if outcome.mine:
+        mine = numbers["length, mine"] = outcome.my_lengths()
+        numbers["mine against published (%)"] = difference(mine, rows.two_phase_cost)
+        numbers["mine against ours (%)"] = difference(mine, rows.length)
+        lengths = {column: head for column, head in heads.items() if head[0] == "length"}
+        heads = lengths | MINE | heads
+        decimals["mine"] = 2
     table, stars = starred(grouped(numbers, heads), runs)
     caption = (
         "Total lengths of the two-phase method, published and ours. A negative difference means "
         "that ours is shorter. The first angles, and the fewest and most stops on a tour, are ours."
     )
-    caption += stars + unsettled(runs) + after("Table 4.1")
+    caption += stars + outcome.words() + after("Table 4.1")
     shorter, same, longer = tally(change)
     verdict = (
         f"Ours is the same in {same} cases, shorter in {shorter} (by up to {-change.min():.1f}%) "
         f"and longer in {longer} (by {change.max():.1f}%)."
     )
-    decimals = {"length": 2, ANGLE: decimals_of(rows.angle)}
-    return Exhibit(table, caption, numbers, verdict, decimals=decimals)
+    return Exhibit(table, caption, numbers, verdict, decimals=decimals, **outcome.about())
 
 
-def against_records(runs: list[Run], paper: Paper) -> Exhibit:
+def against_records(outcome: Outcome, paper: Paper) -> Exhibit:
     """The thesis's lengths and ours against the records that it quotes."""
+    runs = outcome.runs
     rows = beside_the_thesis(runs, paper)
     record = rows.best_known_bounded
     columns = {
@@ -84,16 +157,20 @@ def against_records(runs: list[Run], paper: Paper) -> Exhibit:
         "ours": ("ours", "length"),
         "ours against best known (%)": ("ours", "diff. (%)"),
     }
+    if outcome.mine:
+        numbers["mine"] = outcome.my_lengths()
+        numbers["mine against best known (%)"] = difference(numbers["mine"], record)
+        heads |= {"mine": ("mine", "length"), "mine against best known (%)": ("mine", "diff. (%)")}
     table, stars = starred(grouped(numbers, heads), runs)
     caption = (
         "Total lengths of the two-phase method, the thesis's and ours, against published records "
         "whose stop limits it ignores. A negative difference means shorter."
     )
-    caption += stars + unsettled(runs) + after("Table 4.1")
+    caption += stars + outcome.words() + after("Table 4.1")
     wins = rows[rows.length < record]
     legal = (wins.fewest >= wins.min_stops) & (wins.most <= wins.max_stops)
     verdict = (
         f"The thesis is under the record in {sum(rows.two_phase_cost < record)} cases and we are "
         f"in {len(wins)}, of which {legal.sum() or 'none'} obey the stop limits."
     )
-    return Exhibit(table, caption, numbers, verdict, decimals=2)
+    return Exhibit(table, caption, numbers, verdict, decimals=2, **outcome.about())

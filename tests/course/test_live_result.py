@@ -13,7 +13,7 @@ from toy_paper import Gate, opened
 import toplib
 from toplib.course import _live, _panel, _worker
 from toplib.course._job import Job, Task
-from toplib.course.controls import Number, _number, _numbers
+from toplib.course.controls import Number, Span, _number
 from toplib.course.paper import Exhibit, Paper
 
 
@@ -95,14 +95,12 @@ def test_ranges_ticks_and_cases():
 
 
 def test_numbers_are_taken_as_people_type_them():
-    assert [_number(text) for text in ("0,5", "3,540", "1e3", "0,125", "x")] == [
-        0.5,
-        3540,
-        1000,
-        0.125,
-        "x",
-    ]
-    assert _numbers("range(5, 12, 3)") == _numbers("[5, 8 11]") == [5, 8, 11]
+    assert [_number(text) for text in ("0,5", "12,375", "1e3", "x")] == [0.5, 12.375, 1000, "x"]
+    assert {_number(text, whole=True) for text in ("3,540", "3.540", "3 540")} == {3540}
+    typed = Span("Tmax", 0, 60, 0.5, points=3)._typed
+    assert typed("range(5, 12, 3)") == typed("[5, 8 11]") == typed("5,8,11") == [5, 8, 11]
+    assert typed("5 to 20") == typed("20-5") == typed("5, 12,5, 20") == [5, 12.5, 20]
+    assert (typed("7,5"), typed("5,10"), typed("1 to 3.2")) == ([7.5], [5, 10], [1, 2, 3.2])
 
 
 def test_text_that_spells_a_list_or_a_dict_is_one_as_papermill_gives_it():

@@ -21,6 +21,7 @@ from toplib.cli import main
 from toplib.course import _folder
 from toplib.course._exhibit import Exhibit
 from toplib.course._look import Look
+from toplib.course._prose import caption_in, figure_words
 from toplib.course._recipe import command_for
 from toplib.course._records import read_records
 from toplib.course._writing import Order, write_exhibit
@@ -152,6 +153,16 @@ def test_the_look_of_a_report_is_part_of_the_command(tmp_path):
         file.unlink()
     assert run(command) == 0 and chart.read_text("utf-8") == picture
     assert run(f"{command} --format png --width 3") == 0 and chart.with_suffix(".png").exists()
+
+
+def test_a_decimal_comma_reaches_our_sentences_but_no_name_or_cited_number():
+    said = "Alpha 0.86, 3,540 runs of p5.2.e and v1.5.csv. After Figures 2.6 to 2.9 of toplib 0.3."
+    look = Look(decimal=",", words={"After Figures 2.6 to 2.9 of toplib 0.3.": ""})
+    wanted = said.replace("0.86, 3,540", "0,86, 3 540")
+    assert caption_in(look, Exhibit(b"", said)) == wanted
+    texts = ["×76.5 per vehicle", "Km 3.2", "report's Fig. 4.1"]
+    words = figure_words(Look(decimal=","), texts, {"stops.csv": b"name\nKm 3.2"})
+    assert words == {"×76.5 per vehicle": "×76,5 per vehicle"}
 
 
 def test_word_gathers_what_was_saved_and_excel_has_numbers():

@@ -17,10 +17,11 @@ from toplib.course import _recipe, _saved_code
 from toplib.course._exhibit import Exhibit
 from toplib.course._folder import held
 from toplib.course._look import Look
+from toplib.course._prose import caption_in, figure_words, sentences_of, worth_replacing
 from toplib.course._recipe import Recipe
 from toplib.course._records import Record, for_a_report, store
 from toplib.formats._latex import FitWarning, figure_float, table_floats
-from toplib.formats._words import add_texts, reword
+from toplib.formats._words import add_texts
 from toplib.formats.reports import _table_bytes, _table_texts
 from toplib.plots.look import _figure_texts, _text_widths, render
 
@@ -78,8 +79,13 @@ def write_exhibit(
     kinds = list(order.formats)
     if account and can_write(exhibit, "csv", order.look):
         kinds.append("csv")
-    caption = _caption(exhibit, order.look)
-    contents = {kind: _content(exhibit, kind, caption, order.look) for kind in dict.fromkeys(kinds)}
+    caption = caption_in(order.look, exhibit)
+    look = order.look
+    if account and look.decimal != "." and not isinstance(exhibit.content, pd.DataFrame | bytes):
+        look = look._replace(
+            words=figure_words(look, _figure_texts(exhibit.content), account.files)
+        )
+    contents = {kind: _content(exhibit, kind, caption, look) for kind in dict.fromkeys(kinds)}
     if followed and followed.numbers not in ("", _recipe.digest(contents.get("csv", b""))):
         warnings.warn(
             f"the numbers of {order.name} are not those that were saved; its notebook, the stored "
@@ -106,14 +112,6 @@ def write_exhibit(
             _list_texts(exhibit, order)
     first = f"{stem}.{kinds[0]}"
     return order.folder / first, records[first].command
-
-
-def _caption(exhibit: Exhibit, look: Look) -> str:
-    """The caption in the report's words, which may replace it whole or sentence by sentence."""
-    whole = reword(exhibit.caption, look.words)
-    if whole == exhibit.caption and exhibit.sentences:
-        whole = " ".join(reword(sentence, look.words) for sentence in exhibit.sentences)
-    return " ".join(whole.split())
 
 
 def _content(exhibit: Exhibit, kind: str, caption: str, look: Look) -> bytes:
@@ -222,6 +220,6 @@ def _list_texts(exhibit: Exhibit, order: Order) -> None:
         texts = ["Table", "continued", *_table_texts(content)]
     else:
         texts = ["Figure", *_figure_texts(content)]
-    texts += exhibit.sentences or [exhibit.caption]
+    texts = worth_replacing(texts) + sentences_of(exhibit)
     with suppress(OSError, ValueError):  # it is open in Excel, or half edited; the export is whole
         add_texts(order.folder / WORDS, texts, order.look.words)

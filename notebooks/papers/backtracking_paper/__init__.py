@@ -25,8 +25,8 @@ _SETS = sorted({name[:4] for name in _CHAO})
 
 CONTROLS = {
     "instances": Instances("maps", [*_MAPS, *_SETS, *_CHAO, "old_town"], auto="the report's"),
-    "tmax": Span("Tmax", 2.5, 60, 0.5, points=5, auto="the instances' own"),
-    "vehicles": Span("vehicles", 1, 8, 1, auto="the instances' own"),
+    "tmax": Span("Tmax range", 2.5, 60, 0.5, points=5, auto="the instances' own"),
+    "vehicles": Span("fleet range", 1, 8, 1, auto="the instances' own"),
     "variants": Ticks("listing by", {"bt": "BT", "cbj": "CBJ", "fc": "FC"}, ["bt", "cbj", "fc"]),
     "scoring": Choice(
         "combining",

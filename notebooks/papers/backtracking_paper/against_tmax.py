@@ -32,6 +32,7 @@ def compute(
 ) -> Iterator[Results]:
     """Time the listings on each map, and the combining too if `vehicles` are given."""
     default = cases.report_names(paper, TABLES)
+    reading = cases.any_tmax(reading, tmax)
     found, absent = cases.find_cases(job, paper, instances, reading, default)
     found, more = cases.first_panels(cases.along_tmax(found, tmax, vehicles), "map")
     cases.tell_controls(job, found, tmax, vehicles)

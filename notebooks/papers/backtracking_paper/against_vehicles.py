@@ -36,6 +36,7 @@ def compute(
 ) -> Iterator[Results]:
     """Time the listings on each map and Tmax, and the combining for each fleet."""
     stages = [*cases.chosen(variants), STAGES[validate.choice("scoring", scoring, STAGES)]]
+    reading = cases.any_tmax(reading, tmax)
     found, absent = cases.find_cases(job, paper, instances, reading, INSTANCES)
     found, more = cases.first_panels(cases.along_vehicles(found, tmax, vehicles), "map", "tmax")
     cases.tell_controls(job, found, tmax, vehicles)

@@ -57,6 +57,13 @@ def find_cases(
     return cases_of(paper, job.benchmarks(default or report_names(paper)))
 
 
+def any_tmax(reading: Any, tmax: Any) -> Any:
+    """The keywords for a file whose own Tmax, which it then need not have, gives way to `tmax`."""
+    if listed(tmax) and isinstance(reading, dict | None):
+        return {"tmax": 0} | (reading or {})
+    return reading
+
+
 def cases_of(paper: Paper, entries: Iterable[Entry]) -> tuple[list[Case], list[str]]:
     """The cases of some entries, and the labels of those that have neither a file nor a row."""
     rows = {row["instance"]: row for row in report_rows(paper).values()}

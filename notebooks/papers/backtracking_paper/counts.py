@@ -29,6 +29,7 @@ def compute(
     reading: Any,
 ) -> Iterator[Results]:
     """Count the routes by FC, which is the quickest."""
+    reading = cases.any_tmax(reading, tmax)
     found, absent = cases.find_cases(job, paper, instances, reading)
     found = cases.along_tmax(found, tmax, vehicles)
     cases.tell_controls(job, found, tmax, vehicles)

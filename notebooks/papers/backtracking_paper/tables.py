@@ -88,8 +88,8 @@ def table_2(results: Results, paper: Paper) -> Exhibit | str:
     seconds = _seconds(numbers, results.stages)
     remarks = _remarks(numbers, results.stages)
     sentences = [
-        """Mean seconds to list the routes, as published (pub.) and ours. The rows differ
-        in their values of Tmax; the fleet itself does not affect a listing.""",
+        f"Mean seconds to list the routes, {_whose(seconds)}.",
+        "Only Tmax makes a map's rows differ, since the fleet does not affect a listing.",
         _on_estimates(remarks),
     ]
     verdict = """FC is the quickest in every row, as published; but CBJ, which is published as the
@@ -152,9 +152,9 @@ def table_of(number: int, results: Results, paper: Paper, instances: Any) -> Exh
     maps = ", ".join(rows["map"].unique())
     fleets = ", ".join(map(str, sorted(set(rows.vehicles))))
     sentences = [
-        f"""Seconds to list and to combine the routes, counts and best scores, as published (pub.)
-        and ours. We combine incrementally, where the report scores each combination from nothing.
-        Map: {maps}. Vehicles: {fleets}.""",
+        f"Seconds to list and to combine the routes, counts and best scores, {_whose(seconds)}.",
+        "We combine incrementally, where the report scores each combination from nothing.",
+        f"Map: {maps}. Vehicles: {fleets}.",
         _on_estimates(remarks),
     ]
     if ((rows.key == "p5") & (rows.instance == "p5.3.e")).any():
@@ -188,6 +188,11 @@ def _seconds(numbers: pd.DataFrame, stages: list[str]) -> Columns:
     for stage in stages:
         columns |= _side_by_side(numbers, f"{stage}_s", words.NAMES[stage])
     return columns
+
+
+def _whose(seconds: Columns) -> str:
+    has_published = any(head == "pub." for _, head in seconds)
+    return "as published (pub.) and ours" if has_published else "in our runs"
 
 
 def _decimals(seconds: Columns) -> dict[tuple[str, str], int]:

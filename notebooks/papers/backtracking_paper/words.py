@@ -26,7 +26,7 @@ def on_estimates(estimated: pd.Series, values: pd.Series) -> str:
     """Sentences on a figure's estimates, if it has any."""
     sentences = []
     if estimated.any():
-        sentences.append("What is hollow is an estimate, of a run that was not made.")
+        sentences.append("What is hollow is an estimate, of a run that was not made or not ended.")
     if np.isinf(values.astype(float)).any():
         sentences.append("Work beyond 1e100 steps is not drawn.")
     return " ".join(sentences)

@@ -81,6 +81,20 @@ def test_routes_that_break_a_rule_do_not_count_for_their_score():
         assert Study(runs.assign(**flags)).summary()[MEAN].tolist() == [50, 0]
 
 
+def test_an_instance_on_which_every_run_failed_stays_in_the_mean():
+    for head, mean in (("score", 50), ("length", math.inf)):
+        study = Study(table(head, {("a", "A"): [10], ("b", "A"): [None]}))
+        assert study.summary()[[MEAN, "reached"]].iloc[0].tolist() == [mean, 1]
+        assert study._exhibit("by_instance").content["best found"].isna().tolist() == [False, True]
+
+
+def test_an_instance_that_could_not_be_loaded_is_left_out():
+    runs = table("objective", {("a", "A"): [10], ("b", "A"): [None]}, fingerprint=["f", ""])
+    study = Study(runs, problem="TOP")
+    assert study.summary()[MEAN].tolist() == [0]
+    assert "No method has a result on b, which is left out." in study.notes
+
+
 def test_a_failure_does_not_reach_an_optimum_of_zero():
     study = Study(table("score", {("p5.2.a", "A"): [0], ("p5.2.a", "B"): [None]}))
     assert study.summary().reached.tolist() == [1, 0]

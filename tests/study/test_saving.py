@@ -66,7 +66,8 @@ def test_the_shortest_is_in_bold_and_a_failure_never_is():
     assert row == "| a | 8.5 | 9.5 | 9.5 | **8.5** | 8.5 | ∞ | ∞ |"
 
 
-@pytest.mark.parametrize("style", ["report", pytest.param("print", marks=pytest.mark.slow)])
+@pytest.mark.slow
+@pytest.mark.parametrize("style", ["report", "print"])
 def test_every_chart_is_readable(style):
     study = Study(made_up())
     charts = [("sweep", {"parameters": ["alpha"]}), ("sweep", {})]

@@ -30,7 +30,7 @@ class Results:
         instances: As `identify` gives them, with `maximise`, the `reference` of their gaps, and the
             `slack` within which a value equals it.
         published: The reports of each published method, by the label of its columns.
-        unsolved: The instances that are left out, since no method has a result on them.
+        unsolved: The instances that are left out, since they could not be loaded.
         repeated: The number of rows that were left out as copies of others.
         count, failures, missing, best, mean, best_gap, mean_gap, seconds: Tables with a row for
             each instance, and a column for each method and then for each published one.
@@ -43,16 +43,15 @@ class Results:
         instances["maximise"] = instances.problem == "TOP"
         runs = _with_failures(reading.runs.assign(instance=labels), instances)
 
-        # A failure is a method's own if another method has a result, or the instance was at hand.
-        solved = instances.index.isin(runs.instance[~runs.failed])
-        is_benchmark = instances.best_known.notna()
-        if "fingerprint" in runs:
-            is_benchmark &= ~instances.by_name
-        self.unsolved = list(instances.index[~(solved | is_benchmark)])
+        if runs.failed.all():
+            raise ValueError("every run failed, so there is nothing to compare; see their errors")
+
+        # An instance that could not be loaded is no failure of a method.
+        was_run = ~runs.failed | (runs.get("fingerprint") != "")
+        is_kept = instances.index.isin(runs.instance[was_run]) & (instances.problem != "")
+        self.unsolved = list(instances.index[~is_kept])
         self.instances = instances.drop(self.unsolved)
         runs = runs[runs.instance.isin(self.instances.index)]
-        if runs.empty:
-            raise ValueError("every run failed, so there is nothing to compare; see their errors")
 
         labels, self.methods = tell_apart(runs, reading.parameters)
         runs = runs.assign(method=labels)
@@ -65,8 +64,9 @@ class Results:
         self.reports = reports_on(published, self.instances.case)
         self.published = {f"{name} (published)": own for name, own in self.reports.items() if own}
         self._set_references()
-        self.runs["gap"] = self.gaps(self.runs.objective, self.runs.instance)
-        self.runs.loc[self.runs.failed & (self.runs.objective == 0), "gap"] = NO_SCORE
+        gaps = self.gaps(self.runs.objective, self.runs.instance)
+        worst = np.where(self.runs.objective == 0, NO_SCORE, np.inf)
+        self.runs["gap"] = np.where(self.runs.failed, worst, gaps)
         self._tabulate()
 
     def gaps(self, values: Any, labels: Any) -> Any:
@@ -95,7 +95,7 @@ class Results:
 
     def _set_references(self) -> None:
         instances = self.instances
-        ours = self.runs.objective.groupby(self.runs.instance).agg(["min", "max"])
+        ours = self.runs[~self.runs.failed].groupby("instance").objective.agg(["min", "max"])
         theirs = self.theirs("best")
         found = pd.concat([ours.reindex(instances.index), theirs], axis=1)
         best_found = found.max(axis=1).where(instances.maximise, found.min(axis=1))

@@ -7,6 +7,7 @@ from uploads import upload
 
 import toplib
 from toplib import plots, widgets
+from toplib.course import stills
 
 
 @pytest.mark.parametrize("file", ["islands.csv", "town_day.csv"])
@@ -161,3 +162,8 @@ def test_a_tmax_that_a_program_sets_does_not_spoil_an_mtsp(tmp_path, undrawn):
 def test_the_explorers_tmax_reaches_a_stop_that_takes_125(tmax, rule):
     top = toplib.TOP([(0, 0), (3, 4)], [0, 5], 1, tmax, end="start", **rule)
     assert 125 <= widgets.parameters.instance_controls(top)["tmax"].max <= 400
+
+
+def test_a_stored_notebook_states_the_workbenchs_settings(tmp_path, undrawn):
+    panel, _ = bench(tmp_path, "name,x,y,score\nHome,0,0,0\nA,3,4,5\nB,-6,8,7\n")
+    assert "Tmax 20" in stills._settings(panel) and "None" not in stills._settings(panel)

@@ -82,6 +82,21 @@ class TypedBox(ipw.Box, ipw.ValueWidget):
         self.observe(self._follow, "value")
 
     @property
+    def description(self) -> str:
+        """Its label."""
+        return self.box.description
+
+    @property
+    def min(self) -> float:
+        """The near end of the slider."""
+        return self.slider.min
+
+    @property
+    def step(self) -> float:
+        """That of the slider."""
+        return self.slider.step
+
+    @property
     def max(self) -> float:
         """The far end of the slider."""
         return self.slider.max

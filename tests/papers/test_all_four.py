@@ -21,8 +21,14 @@ PARAMETERS = {
     "grasp": {"instances", "alpha", "iterations", "runs", "relinking", "selection"},
     "two_phase": {"cases", "angles", "score", "mean"},
     "viana": {"instances", "formulations", "cuts", "time_limit"},
+    "your_study": {"instances", "methods", "settings", "vary", "runs", "published"},
 }
+TEMPLATE = "your_study"  # it begins with a heuristic, and its captions state seconds
 each_paper = pytest.mark.parametrize("name", PARAMETERS)
+
+
+def timeless(caption):
+    return [each for each in caption.split(". ") if not re.search(r"\d s\b", each)]
 
 
 def stored_entries(name):
@@ -34,7 +40,10 @@ def stored_entries(name):
 def test_a_notebook_shows_what_it_stores_and_its_figures_have_no_faults(name):
     variables = open_paper(name)
     paper, found = variables["paper"], {}
-    assert paper._desk.standard == {key: variables[key] for key in paper._desk.standard}
+    standard = dict(paper._desk.standard)
+    if name == TEMPLATE:
+        standard["methods"] = [variables["my_ils"], "grasp"]
+    assert standard == {key: variables[key] for key in standard}
     assert list(paper._desk.results) == list(stored_entries(name))
     for each, entry in stored_entries(name).items():
         exhibit = paper[each]
@@ -42,7 +51,9 @@ def test_a_notebook_shows_what_it_stores_and_its_figures_have_no_faults(name):
             with plots.style("screen"):
                 found[each] = faults(exhibit.content.figure)
         assert "table" in entry or exhibit.numbers is not None, each
-        if datasets.available("pr76"):  # without the files, more of its runs are stored ones
+        if name == TEMPLATE:
+            assert timeless(exhibit.caption) == timeless(entry["caption"])
+        elif datasets.available("pr76"):  # without the files, more of its runs are stored ones
             assert entry.get("timings") or exhibit.caption == entry["caption"]
     assert {each: words for each, words in found.items() if words} == {}
 
@@ -57,8 +68,9 @@ def test_a_notebook_runs_on_its_own_without_benchmark_files(name, no_files, tmp_
 def test_the_shape_of_a_papers_notebook(name):
     cells = cells_of(name)
     code = [cell for cell in cells if cell["cell_type"] == "code"]
-    assert code[0]["metadata"]["tags"] == ["parameters"]
-    assert PARAMETERS[name] <= set(re.findall(r"^(\w+) =", "".join(code[0]["source"]), re.M))
+    first = code[1] if name == TEMPLATE else code[0]
+    assert first["metadata"]["tags"] == ["parameters"]
+    assert PARAMETERS[name] <= set(re.findall(r"^(\w+) =", "".join(first["source"]), re.M))
     assert not any(cell["metadata"].get("jupyter", {}).get("source_hidden") for cell in code)
     examples = [cell for cell in code if "example" in cell["metadata"].get("tags", ())]
     assert any("toplib.solve(" in "".join(cell["source"]) for cell in examples)
@@ -79,7 +91,7 @@ def test_every_result_has_its_numbers_one_to_a_cell(name):
 
 def test_the_manual_lists_every_result():
     listed = set(re.findall(r"`(\w+)`", (ROOT / "docs" / "papers.md").read_text("utf-8")))
-    for name in PARAMETERS:
+    for name in PARAMETERS.keys() - {TEMPLATE}:
         series = ("table_", "figure_")  # which the manual gives by their first and last
         assert {each for each in stored_entries(name) if not each.startswith(series)} <= listed
 

@@ -25,7 +25,7 @@ def first_cells(file):
 
 @tex.needed
 @pytest.mark.parametrize("layout", PAGES)
-@pytest.mark.parametrize("name", ["backtracking", "grasp", "two_phase", "viana"])
+@pytest.mark.parametrize("name", ["backtracking", "grasp", "two_phase", "viana", "your_study"])
 def test_an_export_compiles_with_every_row_in_type_that_can_be_read(name, layout, tmp_path):
     page, flags = PAGES[layout]
     formats = ["--format", "pdf", "--format", "tex"]

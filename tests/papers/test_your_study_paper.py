@@ -186,6 +186,7 @@ def contents(folder):
     return {file.relative_to(folder): file.read_bytes() for file in folder.rglob("*.*")}
 
 
+@pytest.mark.slow
 def test_a_saved_folder_has_it_all_and_its_command_makes_it_again(tmp_path, monkeypatch, made):
     shutil.copy(INPUTS / "chao_clean.txt", tmp_path / "mine.txt")
     instances = ["p5.2.k", "mine.txt"]

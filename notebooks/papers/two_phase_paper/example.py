@@ -155,7 +155,7 @@ def own_parts(run: Run, first_angle: float) -> Exhibit:
     """The parts that the user's phase 1 gave, which need not be sectors."""
     mtsp = run.entry.instance
     parts = [sorted(route[1:-1]) for route in run.routes]
-    figure, ax = plots.panels(height=1.15)
+    figure, ax = plots.panels(height=0.9)
     plots.plot_instance(mtsp, ax, labels=mtsp.n <= MOST_NUMBERED)
     dots = ax.collections[0]
     symbols: dict[str, Symbol] = {"depot": "start"}
@@ -163,7 +163,7 @@ def own_parts(run: Run, first_angle: float) -> Exhibit:
         look = {"color": colour(series), "marker": MARKERS[series % len(MARKERS)]}
         ax.scatter(*mtsp.coords[part].T, s=1.8 * dots.get_sizes()[0], zorder=4, **look)
         if len(parts) <= MOST_WRITTEN:
-            symbols[f"part {series}: {len(part)}"] = look | {"ls": ""}
+            symbols[f"part {series}, of {len(part)}"] = look | {"ls": ""}
     dots.remove()
     entitle(ax, f"The parts by {plots.literal(run.partition)}")
     plots.key(figure, symbols, beside=True)

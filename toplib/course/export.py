@@ -110,9 +110,10 @@ def _make_again(
         "only": recipe.name,
     }
     course.run(recipe.notebook, export, keep=False)
-    written = folder / f"{recipe.stem}.{export['formats'][0]}"
-    if not written.exists():
-        raise ValueError(f"{course.paths[recipe.notebook]} did not write {written.name}")
+    files = [folder / f"{recipe.stem}.{kind}" for kind in (*export["formats"], "csv")]
+    written = next((file for file in files if file.exists()), None)
+    if written is None:
+        raise ValueError(f"{course.paths[recipe.notebook]} did not write {files[0].name}")
     report(f"Wrote {written}")
 
 

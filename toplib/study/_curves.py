@@ -234,7 +234,7 @@ def _steps(results: Results, runs: pd.DataFrame, x: str) -> dict[int, tuple[Arra
 
 
 def _end(steps: dict[int, tuple[Array, Array]], runs: pd.DataFrame, x: str) -> float:
-    """When the longest run ended."""
+    """When the longest run ended; in iterations, when the last gain was made."""
     last = max((times[-1] for times, _ in steps.values()), default=0)
     return max(last, runs.seconds.fillna(0).max()) if x == "seconds" else last
 

@@ -127,7 +127,8 @@ def convergence(results: Results, x: str = "seconds", panels: Panels = own_panel
     _charts.draw_convergence(points, x, ax)
     sentences = [
         "Convergence: the mean gap of the best routes so far; smaller is better.",
-        "A curve begins when all its runs have routes, and ends with its longest run.",
+        "A curve begins when all its runs have routes, and ends with "
+        + ("its longest run." if x == "seconds" else "their last gain."),
     ]
     return _exhibit(ax, sentences + notes + _caveats(results), points, timings=x == "seconds")
 

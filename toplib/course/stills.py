@@ -62,7 +62,11 @@ def _settings(panel: Panel) -> str:
         value = getattr(control, "label", None) or control.value
         if isinstance(value, float):
             value = f"{value:g}"
-        if control in widgets and control is not getattr(panel, "step", None) and value not in ("", None):
+        if (
+            control in widgets
+            and control is not getattr(panel, "step", None)
+            and value not in ("", None)
+        ):
             values.append(f"{control.description} {value}")
     return ", ".join(values)
 

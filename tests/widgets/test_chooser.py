@@ -5,6 +5,7 @@ import random
 import re
 import shutil
 import threading
+from itertools import pairwise
 
 import openpyxl
 import pytest
@@ -13,6 +14,7 @@ from uploads import upload
 
 import toplib
 from toplib.formats.reading import read_quietly
+from toplib.widgets import _preview
 from toplib.widgets._chooser import ReadingControls, first_keywords, own_files, upload_button
 
 STOPS = "name,x,y,score\nHome,0,0,0\nA,3,4,5\nB,-6,8,7\n"
@@ -331,3 +333,80 @@ def test_hours_without_a_colon_are_mended_by_the_hour_of_leaving(tmp_path, hours
     type_in(controls, time_zero=leaving)
     assert controls.instance.windows[1].tolist() == [60, 540] and controls.instance.tmax == 540
     assert controls.warnings == []
+
+
+NIGHT = [
+    ("Shop", "x", "y", "Worth", "From", "Until"),
+    ("Yard", 0, 0, 0, "22:00", "06:00"),
+    ("Bakery", 3, 4, 5, "23:00", "05:00"),
+    ("Dairy", 30, 40, 5, "00:30", "04:00"),
+]
+
+
+def night_book(folder):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    other = [("x", "y"), (0, 0), (3, 4), (5, 5)]
+    for title, rows in (("Monday", NIGHT), ("Tuesday", NIGHT[:3]), ("Other", other)):
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    book.save(folder / "week.xlsx")
+    return folder / "week.xlsx"
+
+
+@pytest.mark.parametrize("problem", [None, "top"])
+@pytest.mark.parametrize("order", [(3, 4, 5), (3, 5, 4), (5, 4, 3)])
+def test_a_suggested_tmax_follows_the_roles(tmp_path, problem, order):
+    path = written(tmp_path, "\n".join(",".join(map(str, row)) for row in NIGHT))
+    controls, calls = opened(path, problem)
+    for column in order:
+        controls.columns.menus[column].value = {3: "scores", 4: "open", 5: "close"}[column]
+        controls.show(path, calls[-1])  # as a paper's panel does
+    assert controls.instance.tmax == 480
+    type_in(controls, time_zero="2300")
+    assert controls.instance.tmax == 420
+    type_in(controls, tmax="400", time_zero="2200")
+    assert controls.instance.tmax == 400
+
+
+def test_settings_survive_a_change_of_sheet_and_the_first_sheet_is_named(tmp_path):
+    controls, calls = opened(night_book(tmp_path))
+    assert re.search("Note:.*Monday.*Tuesday.*Other", controls.messages.value)
+    for column, role in ((3, "scores"), (4, "open"), (5, "close")):
+        controls.columns.menus[column].value = role
+    type_in(controls, time_zero="23", tmax="0445")
+    monday = calls[-1]
+    controls.fields["sheet"].value = "Tuesday"
+    assert calls[-1] == monday | {"sheet": "Tuesday"} and controls.instance.tmax == 345
+    assert "Note:" not in controls.messages.value
+    controls.fields["sheet"].value = "Other"
+    assert isinstance(controls.instance, toplib.MTSP)
+    controls.fields["sheet"].value = "Monday"
+    assert calls[-1] == monday
+
+
+def test_the_box_says_how_it_took_a_bare_tmax(tmp_path):
+    controls, _ = opened(written(tmp_path, DAY))
+    words = controls.fields["tmax"].unit
+    type_in(controls, tmax="1100")
+    assert "minutes: 09:00 to 03:20. For the time of day, type 11:00" in words.value
+    type_in(controls, tmax="0930")
+    assert controls.fields["tmax"].box.value == "09:30" and "30 minutes from 09:00" in words.value
+
+
+def test_unread_hours_are_named_with_their_controls(tmp_path):
+    path = written(tmp_path, DAY.replace("opens,closes", "From,Until"))
+    controls, _ = opened(path, keywords={"tmax": "12:00"})
+    assert_no_code(controls)
+    assert "choose opens for 'From', closes for 'Until' under “columns”" in controls.error
+
+
+@pytest.mark.parametrize("corner", ["53.95,-1.66", "53.81,-1.95", "54.9,-1.56", "53.803,-1.554"])
+def test_the_longitudes_of_the_small_map_stand_apart(tmp_path, monkeypatch, corner):
+    figures = []
+    monkeypatch.setattr(_preview, "render", lambda figure, quick: figures.append(figure) or b"")
+    opened(written(tmp_path, f"lat,lon\n53.8,-1.55\n{corner}\n"), preview=True)
+    figures[0].draw_without_rendering()
+    boxes = [label.get_window_extent() for label in figures[0].axes[0].get_xticklabels()]
+    assert boxes and all(left.x1 + 4 < right.x0 for left, right in pairwise(boxes))

@@ -167,3 +167,20 @@ def test_the_explorers_tmax_reaches_a_stop_that_takes_125(tmax, rule):
 def test_a_stored_notebook_states_the_workbenchs_settings(tmp_path, undrawn):
     panel, _ = bench(tmp_path, "name,x,y,score\nHome,0,0,0\nA,3,4,5\nB,-6,8,7\n")
     assert "Tmax 20" in stills._settings(panel) and "None" not in stills._settings(panel)
+
+
+def test_optimal_and_the_length_of_an_unused_vehicle_are_explained(tmp_path, undrawn):
+    table = "name,x,y,score,opens,closes\nYard,0,0,0,22:00,06:00\nA,3,4,5,22:00,23:00\n"
+    panel, _ = bench(tmp_path, table)
+    assert "no plan scores more" in panel.view.text and "a wait" not in panel.view.text
+    move(panel, time_zero="21:00", vehicles=2)
+    assert sorted(panel.result.lengths) == [60, 70]
+    assert "unused vehicle's, includes a wait of 60 until Yard opens at 22:00" in panel.view.text
+
+
+@pytest.mark.parametrize(
+    ("header", "words"), [("stay (min)", "15 minutes"), ("stay (h)", "15 hours"), ("stay", "15")]
+)
+def test_the_live_map_gives_a_visit_the_files_unit(header, words):
+    instance = toplib.read(f"x,y,{header}\n0,0,0\n3,4,15\n".encode())
+    assert widgets.browser._rules(instance, 1) == [f"A visit takes {words}"]

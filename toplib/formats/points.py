@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from toplib.core.validate import Array
-from toplib.formats import _advice, hours, places, roles
+from toplib.formats import _advice, _spare, hours, places, roles
 from toplib.formats.account import Account
 from toplib.formats.roles import _AXES, _LABELS, Columns, matches
 from toplib.formats.roles import HEADERS as HEADERS
@@ -164,6 +164,11 @@ def assign(sheet: Sheet, header: Row, rows: list[Row], chosen: Columns) -> dict[
         columns[role] = column
         if role not in chosen:
             free = free.masked([column])
+    is_unnamed = "names" not in chosen and not columns.keys() & _LABELS
+    if ways and is_unnamed and not sheet.given and "matrix" not in sheet.supplied:
+        for i in range(min(columns.values(), default=0)):  # names stand before all else
+            if header.cell(i) != TAKEN and _spare.are_names(header.text(i), _texts(rows, i)):
+                return columns | {"names": i}
     return columns
 
 
@@ -265,15 +270,29 @@ def _left_out(
     sheet: Sheet, header: Row, rows: list[Row], columns: dict[str, int], chosen: Columns
 ) -> list[int]:
     """The columns without a role, with a warning of any whose header or cells look like a rule."""
-    spare = []
-    for i, label in enumerate(map(as_text, header.cells)):
-        if i in columns.values() or label == TAKEN or not any(_texts(rows, i)):
-            continue
-        spare.append(i)
+    spare = [
+        i
+        for i, label in enumerate(header.cells)
+        if i not in columns.values() and label != TAKEN and any(_texts(rows, i))
+    ]
+    is_mtsp = ("scores", None) in chosen.items() and "scores" not in sheet.supplied
+    timed = {}
+    if not is_mtsp and "time_windows" not in columns:
+        timed = _spare.hour_roles({header.text(i): _texts(rows[:1000], i) for i in spare})
+    for i in spare:
+        label = header.text(i)
         sheet.account.left_out.append(label or f"column {i + 1}")
         if roles.declined(label, chosen) or (label.isdecimal() and sheet.given):
             continue  # the user meant to leave it out
-        if advice := _suspicion(label, _column(rows[:1000], i), columns, chosen):
+        role = timed.get(label)
+        rivals = {"open", "close", role} if role == "time_windows" else {role}
+        if role and not rivals & {*columns, *chosen}:
+            advice = f"looks like opening hours; {_offer(role, label)}"
+        elif role and (role, None) in chosen.items():
+            continue
+        else:
+            advice = _suspicion(label, _column(rows[:1000], i), columns, chosen)
+        if advice:
             sheet.warn(f"column {label!r} is left out, but {advice}")
     return spare
 
@@ -298,7 +317,11 @@ def _suspicion(label: str, cells: list[Any], columns: dict[str, int], chosen: Co
         return "holds times; name it with service_times=, open= or close= if it is a rule"
     if not role or role in columns:
         return "may be a rule, which is then not obeyed"
-    return f"may be a rule; pass {role}={label!r} if that is its role, or {role}=None"
+    return f"may be a rule; {_offer(role, label)}"
+
+
+def _offer(role: str, label: str) -> str:
+    return f"pass {role}={label!r} if that is its role, or {role}=None"
 
 
 def _split_position(

@@ -9,7 +9,18 @@ import numpy as np
 
 from toplib.core import validate
 from toplib.core.problems import MTSP, TOP, Problem
-from toplib.formats import _shift, chao, headless, hours, roles, sources, tables, toptw, tsplib
+from toplib.formats import (
+    _shift,
+    _spare,
+    chao,
+    headless,
+    hours,
+    roles,
+    sources,
+    tables,
+    toptw,
+    tsplib,
+)
 from toplib.formats.account import Account
 from toplib.formats.roles import _OF_TRIPS, HEADERS, Columns
 from toplib.formats.sheets import _cell, is_number
@@ -105,7 +116,10 @@ def _instance(
             instance: Problem = _shift.on_the_clock(fields, time_zero, account)
         elif clock_given:
             what = "a tmax on the clock" if time_zero is None else "time_zero"
-            raise ValueError(f"{what} needs opening hours that are clock times, such as 09:30")
+            raise ValueError(
+                f"{what} needs opening hours that are clock times, such as 09:30"
+                f"{_unread_hours(account, keys, kind)}"
+            )
         else:
             instance = kind(**fields)
     except ValueError as error:
@@ -157,12 +171,33 @@ def _as_in_a_cell(point: Any) -> Any:
     return _cell(point) if isinstance(point, str) else point
 
 
+def _left_out(account: Account, cells: dict[str, list[str]]) -> dict[str, list[str]]:
+    return {label: cells[label] for label in account.left_out if label in cells}
+
+
+def _unread_hours(account: Account, cells: dict[str, list[str]], kind: type) -> str:
+    """The columns of times that were left out and how to have them read, if there are any."""
+    spare = _left_out(account, cells)
+    likely = _spare.hour_roles(spare)
+    timed = [label for label in spare if label in likely or _spare._are_on_clock(spare[label])]
+    if not timed:
+        return ""
+    cause = f". Times are left out in {' and '.join(map(repr, timed))}"
+    if kind is MTSP:
+        return f"{cause}, and only a file with scores can have opening hours"
+    if len(set(likely.values())) < len(timed):
+        return f"{cause}; name the opening hours with open= and close="
+    return f"{cause}; pass {', '.join(f'{role}={label!r}' for label, role in likely.items())}"
+
+
 def _no_scores(account: Account, cells: dict[str, list[str]]) -> str:
     """The ways to get scores: all equal, or from a column of numbers that is no rule."""
+    spare = _left_out(account, cells)
+    timed = _spare.hour_roles(spare)
     numeric = [
         label
-        for label in account.left_out
-        if label in cells and all(map(is_number, filter(None, cells[label])))
+        for label in spare
+        if label not in timed and all(map(is_number, filter(None, cells[label])))
         if roles.hint(label) in (None, "scores")
     ]
     column = f", or name one of {numeric} with scores=" if numeric else ""

@@ -12,7 +12,8 @@ from toplib.widgets import _typed
 from toplib.widgets.controls import _look
 from toplib.widgets.parameters import tidy
 
-_COLOURS = {"error": "211, 47, 47", "warning": "230, 159, 0"}  # as a tint, they suit any theme
+# As a tint, they suit any theme.
+_COLOURS = {"error": "211, 47, 47", "warning": "230, 159, 0", "note": "0, 114, 178"}
 
 
 def as_html(text: str) -> str:
@@ -21,7 +22,7 @@ def as_html(text: str) -> str:
 
 
 def notice(kind: str, text: str) -> str:
-    """An "error" or a "warning", as a coloured block of HTML."""
+    """An "error", a "warning" or a "note", as a coloured block of HTML."""
     colour = _COLOURS[kind]
     style = (
         f"border-left:4px solid rgb({colour}); background:rgba({colour}, 0.13); padding:4px 8px; "

@@ -8,13 +8,13 @@ from contextlib import contextmanager
 from functools import partial
 from os import PathLike
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 import ipywidgets as ipw
 
 from toplib.core._clock import clock_time
 from toplib.core.problems import TOP, Problem
-from toplib.formats import _outline, hours
+from toplib.formats import _outline
 from toplib.formats.account import _KM
 from toplib.formats.roles import HEADERS
 from toplib.widgets import _messages, _typed
@@ -30,6 +30,8 @@ from toplib.widgets._reading import (
     contents,
     first_keywords,
     first_tmax,
+    for_headers,
+    headers_of,
     without,
 )
 from toplib.widgets.controls import choose, slider
@@ -102,7 +104,8 @@ class ReadingControls(ipw.VBox):
         self._source: Any = None
         self._contents: object = None
         self._reading = Reading()
-        self._tmax_is_users = False
+        self._tmax_is_users: bool | None = None  # None if it came through `show`, from either
+        self._of_headers: dict[tuple[str, ...], Keywords] = {}  # the settings of sheets left behind
         self._ends: dict[Any, str] = dict(_ENDS)  # with any point that the file ends at
         self._sheets: list[str] = []
         self._columns: list[_outline.Column] = []
@@ -190,20 +193,20 @@ class ReadingControls(ipw.VBox):
         is_unsaid = value in (None, "") or (key == "speed" and value == 1)
 
         def edit(keywords: Keywords) -> Keywords:
-            if key == "sheet":  # another sheet has other columns
-                keywords = without(keywords, "columns", *HEADERS)
+            if key == "sheet":
+                keywords = self._for_sheet(keywords, value or None)
             keywords = without(keywords, key) if is_unsaid else keywords | {key: value}
             if key == "tmax":
                 self._tmax_is_users = not is_unsaid
             changes_nothing_else = key in ("tmax", "vehicles") and isinstance(self.instance, TOP)
-            return keywords if changes_nothing_else else self._completed(keywords)
+            return keywords if changes_nothing_else else self.completed(keywords)
 
         self._change(edit)
 
     def _set_role(self, index: int, role: str | None) -> None:
         def edit(keywords: Keywords) -> Keywords:
             before, self._columns = self._columns, reassigned(self._columns, index, role)
-            return self._completed(with_roles(keywords, before, self._columns))
+            return self.completed(with_roles(keywords, before, self._columns))
 
         self._change(edit)
 
@@ -217,13 +220,26 @@ class ReadingControls(ipw.VBox):
         self._changed(copy.deepcopy(keywords))
         self.preview.draw()
 
-    def _completed(self, keywords: Keywords) -> Keywords:
-        """The keywords with what they lack, and with a new suggestion in place of an old Tmax."""
-        shown = self._reading.instance
-        may_follow = isinstance(shown, TOP) and not self._tmax_is_users
-        if may_follow and keywords.get("tmax") == first_tmax(cast(TOP, shown)):
-            keywords = without(keywords, "tmax")
-        return completed(self._source, keywords, self._problem, shown)
+    def completed(self, keywords: Keywords) -> Keywords:
+        """Changed keywords with what they lack, and with a new Tmax in place of a suggested one."""
+        keywords = self._without_suggestion(keywords)
+        return completed(self._source, keywords, self._problem, self._reading.instance)
+
+    def _without_suggestion(self, keywords: Keywords) -> Keywords:
+        if self._tmax_is_users is None:
+            shown = self._reading.instance
+            usual = completed(self._source, without(self.keywords, "tmax"), self._problem, shown)
+            self._tmax_is_users = self.keywords.get("tmax") not in (None, usual.get("tmax"))
+        return keywords if self._tmax_is_users else without(keywords, "tmax")
+
+    def _for_sheet(self, keywords: Keywords, sheet: str | None) -> Keywords:
+        """The settings that a sheet with these headers last had, or else those that still apply."""
+        keywords = self._without_suggestion(keywords)
+        self._of_headers[headers_of(self._source, keywords)] = keywords
+        headers = headers_of(self._source, keywords | {"sheet": sheet})
+        keywords = self._of_headers.get(headers, for_headers(keywords, headers))
+        self._tmax_is_users = "tmax" in keywords
+        return keywords
 
     def _show(self, source: Any, keywords: Keywords, by_user: bool = False) -> None:
         held = contents(source, keywords)
@@ -231,8 +247,11 @@ class ReadingControls(ipw.VBox):
         is_unedited = is_same_file and held == self._contents
         if is_unedited and repr(keywords) == repr(self.keywords) and not by_user:
             return
+        is_same_tmax = repr(keywords.get("tmax")) == repr(self.keywords.get("tmax"))
+        if not is_same_file or not (by_user or is_same_tmax):
+            self._tmax_is_users = None
         if not is_same_file:
-            self._tmax_is_users = False
+            self._of_headers = {}
             self._named = set()
             self._ends = dict(_ENDS)
             self.fold.selected_index = None
@@ -245,7 +264,8 @@ class ReadingControls(ipw.VBox):
         if not is_unedited or (_layout(keywords) != _layout(self.keywords) and not half_chosen):
             unscored = {"scores": None} if self._problem == "mtsp" else {}
             self._columns = _outline.columns_of(source, keywords | unscored)
-        self._tmax_is_users &= "tmax" in keywords
+        if "tmax" not in keywords:
+            self._tmax_is_users = False
         self._source, self._contents = source, held
         self.keywords = copy.deepcopy(keywords)
         self.error = _messages.error_of(reading, keywords, self._columns, self._problem)
@@ -291,7 +311,8 @@ class ReadingControls(ipw.VBox):
         value = None if self._reading.lacks_tmax else self.keywords.get("tmax", top.tmax)
         words = units.tmax or ("units of time" if top.speed else "in the file's unit")
         if units.leaving is not None and value is not None:
-            words = _shift_in_words(units.leaving, top.tmax, isinstance(value, str))
+            is_clock = isinstance(value, str)
+            words = _messages.of_shift(units.leaving, top.tmax, is_clock, bool(self._tmax_is_users))
         usual = first_tmax(top)
         visits = 0 if top.service_times is None else top.service_times.sum()
         high = 4 * usual + visits if top.windows is None else 2 * usual
@@ -333,6 +354,9 @@ class ReadingControls(ipw.VBox):
         errors = [self.error] if self.error else []
         notices = [notice("error", text) for text in errors]
         notices += [notice("warning", text) for text in self.warnings]
+        which_sheet = _messages.of_sheets(self._sheets, self.keywords.get("sheet"))
+        if which_sheet and not self._of_headers:  # until the user has chosen one
+            notices.insert(0, notice("note", which_sheet))
         self.messages.value = "".join(notices)
         display(self.messages, notices)
 
@@ -390,11 +414,3 @@ def _offer(menu: ipw.Dropdown, options: Mapping[Any, str], value: Any) -> None:
     if pairs != tuple(menu.options):
         menu.options = pairs
     menu.value = value
-
-
-def _shift_in_words(leaving: float, length: float, is_clock: bool) -> str:
-    """What goes after a Tmax, which was typed as minutes or as a time of day."""
-    if is_clock:
-        return f"{length:g} minutes from {clock_time(leaving)}"
-    days = f", day {(leaving + length) // hours.DAY + 1:g}" if length >= hours.DAY else ""
-    return f"minutes: {clock_time(leaving)} to {clock_time(leaving + length)}{days}"

@@ -1,11 +1,13 @@
 """What is wrong with a reading, or in doubt, for someone at the controls."""
 
+from contextlib import suppress
 from pathlib import Path
 
-from toplib.core._clock import clock_time
+from toplib.core._clock import DAY, clock_time
 from toplib.core.problems import TOP
 from toplib.formats._outline import Column
 from toplib.formats.roles import _OF_TRIPS, hint
+from toplib.widgets import _typed
 from toplib.widgets._reading import Keywords, Reading, closing
 from toplib.widgets._wording import NO_SCORES, ROLES, of_second_file, reworded
 
@@ -47,6 +49,29 @@ def warnings_of(reading: Reading, keywords: Keywords, problem: str | None) -> li
         end = instance.mention(instance.ends[0])
         doubts.append(f"{end} closes at {when}, so routes end by then, though “Tmax” is later")
     return doubts
+
+
+def of_sheets(sheets: list[str], shown: object) -> str:
+    """Which of a workbook's sheets is read, if it has others."""
+    others = [repr(sheet) for sheet in sheets if sheet != shown]
+    if shown not in sheets or not others:
+        return ""
+    more = ", ..." if len(others) > 5 else ""
+    return (
+        f"This is the sheet {shown!r}. Under “sheet” you can choose {', '.join(others[:5])}{more}"
+    )
+
+
+def of_shift(leaving: float, length: float, is_clock: bool, is_users: bool) -> str:
+    """What goes after a Tmax, which was typed as minutes or as a time of day."""
+    if is_clock:
+        return f"{length:g} minutes from {clock_time(leaving)}"
+    days = f", day {(leaving + length) // DAY + 1:g}" if length >= DAY else ""
+    words = f"minutes: {clock_time(leaving)} to {clock_time(leaving + length)}{days}"
+    if is_users:
+        with suppress(ValueError):  # 600 may have been meant as 06:00, but 480 was not
+            words += f". For the time of day, type {_typed.hour(f'{length:g}')}"
+    return words
 
 
 def _worded(message: str, keywords: Keywords, problem: str | None) -> str:

@@ -1,7 +1,9 @@
 """A small map of the points that were read."""
 
 import ipywidgets as ipw
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import FixedLocator, MaxNLocator
 
 from toplib.core.problems import TOP, Problem
 from toplib.plots import plot_instance
@@ -27,10 +29,23 @@ class Preview(ipw.Image):
             if instance is not None:
                 figure = Figure((3.2, 2.3), layout="constrained")
                 ax = plot_instance(instance, figure.add_subplot(), labels=False)
+                if len(ax.get_xticks()):  # longitudes, of which a narrow map has room for few
+                    ax.xaxis.set_major_locator(_longitudes(ax))
                 ax.set_title(f"{instance.n} points", size="small")
                 self.value = render(figure, quick=True)
             self._drawn = _looks(instance)
             display(self, instance is not None)
+
+
+def _longitudes(ax: Axes) -> FixedLocator:
+    """At most three round marks on the horizontal axis, and one if the map is narrow."""
+    west, east = ax.get_xlim()
+    marks = MaxNLocator(3, steps=[1, 2, 5, 10]).tick_values(west, east)
+    marks = [mark for mark in marks if west <= mark <= east]
+    is_narrow = ax.get_data_ratio() * float(ax.get_aspect()) > 1.3
+    if is_narrow or len(marks) > 3:
+        marks = [marks[len(marks) // 2]] if is_narrow else marks[::2]
+    return FixedLocator(marks)
 
 
 def _looks(instance: Problem | None) -> object:

@@ -143,6 +143,22 @@ def without_lost_columns(keywords: Keywords, columns: list[_outline.Column]) -> 
     return without(keywords, *(role for role in named if roles.key(keywords[role]) not in headers))
 
 
+def headers_of(source: Any, keywords: Keywords) -> tuple[str, ...]:
+    """The headers of the table that these keywords pick, whatever roles they give."""
+    columns = _outline.columns_of(source, without(keywords, "columns", *roles.HEADERS))
+    return tuple(column.header for column in columns)
+
+
+def for_headers(keywords: Keywords, headers: tuple[str, ...]) -> Keywords:
+    """The keywords for another table, with only those roles that name one of its headers."""
+    lost = [
+        role
+        for role in keywords.keys() & roles.HEADERS.keys()
+        if not (isinstance(keywords[role], str) and keywords[role] in headers)
+    ]
+    return without(keywords, "columns", *lost)
+
+
 def after_edit(source: Any, keywords: Keywords) -> Keywords:
     """The keywords for a file that was edited: the user's, as far as they still apply."""
     if not keywords:
@@ -156,7 +172,8 @@ def _as_top_if_scored(source: Any, keywords: Keywords, problem: str | None) -> R
     """As `attempt`, but a header such as poiScore counts, which gives scores only with a Tmax."""
     reading = attempt(source, keywords, problem)
     instance = reading.instance
-    if instance is not None and instance.account.left_out and not isinstance(instance, TOP):
+    may_hide_scores = instance is None or (isinstance(instance, MTSP) and instance.account.left_out)
+    if may_hide_scores and "tmax" not in keywords:
         scored = attempt(source, keywords | {"tmax": 0}, problem)
         if scored.instance is not None:
             return scored._replace(lacks_tmax=True)

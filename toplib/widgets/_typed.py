@@ -74,10 +74,16 @@ def hour(text: str) -> str:
 
 
 def tmax(text: str, units: Units) -> float | str:
-    """A length in the unit of Tmax, such as 480, 8 h or 12 km; or a time of day, as in "17:00"."""
+    """A length in the unit of Tmax, such as 480, 8 h or 12 km; or a time of day, as in "17:00".
+
+    A leading zero, as in 0600, makes a time of day.
+    """
     text = text.strip()
-    clock = hours.minutes(re.sub(r"(?i)^(\d\d?)\.(\d\d ?[ap])", r"\1:\2", text))
-    if clock is not None and _is_time_of_day(text, clock, units):
+    padded = r"0\d{3}" if units.leaving is None else r"0\d+([.,:h]?\d\d)?h?"
+    is_padded = re.fullmatch(padded, text)
+    spelt = hour(text) if is_padded else re.sub(r"(?i)^(\d\d?)\.(\d\d ?[ap])", r"\1:\2", text)
+    clock = hours.minutes(spelt)
+    if clock is not None and (is_padded or _is_time_of_day(text, clock, units)):
         if units.leaving is None:
             raise ValueError(
                 f"{text} is a time of day, but the file has no clock times. Type how long a route "

@@ -78,6 +78,7 @@ _ADVICE: dict[str, str | Callable[[re.Match[str]], str]] = {
         f"if so, choose {ROLES[found[1]]} for it under “columns”"
     ),
     r"name it with service_times=, open= or close=": "choose its role under “columns”",
+    r"with open= and close=": "under “columns”",
     r"pass service_times=None": "choose another role for their column under “columns”",
     r"pass time_windows=None or service_times=.*": "choose another role for it under “columns”",
     r"name its role, as scores=": "choose its role under “columns”",

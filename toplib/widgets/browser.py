@@ -172,5 +172,11 @@ def _rules(base: Problem, point: int) -> list[str]:
         if opens or until:
             rules.append(f"Open from {_time(base, opens)}{until}")
     if base.service_times is not None and base.service_times[point]:
-        rules.append(f"A visit takes {base.service_times[point]:g}")
+        unit = "" if base.time_zero is None else "minutes"
+        if base.account is not None:
+            unit = base.account.units.get("visits", unit)
+        time = base.service_times[point]
+        rules.append(
+            f"A visit takes {time:g} {unit.removesuffix('s') if time == 1 else unit}".strip()
+        )
     return rules

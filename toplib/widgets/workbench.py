@@ -13,6 +13,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from toplib.core._clock import time_of_day
 from toplib.core.problems import TOP, Problem
 from toplib.core.result import Result
 from toplib.plots import board, key, plot_result, plot_timeline
@@ -24,7 +25,6 @@ from toplib.widgets._files import UploadButton, from_here, own_files
 from toplib.widgets._reading import (
     Keywords,
     after_edit,
-    completed,
     contents,
     first_keywords,
     without,
@@ -157,7 +157,7 @@ class Workbench(Panel):
             self._uploader.say()
             keywords = first_keywords(source)
         elif columns.value != self._columns:
-            keywords = completed(source, _with_columns(keywords, columns.value))
+            keywords = reader.completed(_with_columns(keywords, columns.value))
         elif held != self._contents:
             keywords = after_edit(source, keywords)
         self._opened, self._contents = source, held
@@ -185,7 +185,7 @@ class Workbench(Panel):
             figure = _map_and_timeline(result)
         account = [reworded(line) for line in instance.account.lines()]
         doubts = [f"  warning: {doubt}" for doubt in task.warnings]
-        text = "\n".join([repr(result), "", *account, *doubts])
+        text = "\n".join([repr(result), *_remarks(result), "", *account, *doubts])
         return View(figure, text, call("toplib.solve", task.code, iterations=budget))
 
     def _write(self, view: View) -> None:
@@ -212,6 +212,25 @@ class Workbench(Panel):
         second = free_path(folder, "routes", "csv")
         if self._saved(first, result.save) and self._saved(second, result.save):
             self.note.value = f"Saved {first} and {second}"
+
+
+def _remarks(result: Result) -> list[str]:
+    """What the status and the lengths of a result might be mistaken for."""
+    top = result.instance
+    if not isinstance(top, TOP) or not result.routes:
+        return []
+    remarks = []
+    if result.status == "optimal":
+        remarks.append("Optimal means that no plan scores more. One as good may be shorter.")
+    start = result.routes[0][0]
+    wait = 0 if top.windows is None else top.windows[start, 0]
+    if wait > 0:
+        when = f"{wait:g}" if top.time_zero is None else time_of_day(top.time_zero, wait)
+        remarks.append(
+            f"Each length, even an unused vehicle's, includes a wait of {wait:g} until "
+            f"{top.mention(start)} opens at {when}."
+        )
+    return remarks
 
 
 def _map_and_timeline(result: Result, time_zero: float | None = None) -> Figure:

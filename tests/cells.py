@@ -13,11 +13,12 @@ import matplotlib
 import matplotlib.pyplot as plt
 
 from toplib.course import notebook
-from toplib.widgets import Panel, Player
+from toplib.widgets import Panel, Player, Workbench
 
 
 def move_a_slider(panel):
-    slider = next(each for each in panel.controls.values() if hasattr(each, "max"))
+    sliders = [each for each in panel.controls.values() if hasattr(each, "max")]
+    slider = panel.controls["vehicles"] if isinstance(panel, Workbench) else sliders[0]
     before = panel.view.text
     slider.value += slider.step if slider.value < slider.max else -slider.step
     assert panel.wait(120) and panel.view.figure is not None, panel.view.text

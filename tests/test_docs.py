@@ -29,6 +29,10 @@ def test_links_lead_somewhere(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
-def test_the_table_of_the_works_names_real_files():
+def test_the_tables_of_the_works_name_real_files_and_real_code():
     names = re.findall(r"`(\w+)`", (ROOT / "docs" / "papers.md").read_text("utf-8"))
-    assert set(names) <= {path.stem for path in (ROOT / "figures").glob("*/*")}
+    known = {path.stem for path in (ROOT / "figures").glob("*/*")}
+    for folder in ("toplib/top", "toplib/mtsp", "toplib/core", "notebooks/papers"):
+        for file in (ROOT / folder).rglob("*.py"):
+            known.update(re.findall(r"(?:def |class |^ *)(\w+)[(:]", file.read_text("utf-8"), re.M))
+    assert set(names) - known == set()

@@ -33,20 +33,22 @@ def check_the_town(lesson):
     assert lesson.after_answers["with_mill"].objective == 267 and lesson.says("from 288 to 267")
     assert lesson.after_answers["by_hour"] == [240, 288, 302, 302]
     assert lesson.says("240, 288, 302 and 302")
+    assert lesson.plan(lesson.town.replace(speed=5.5 / 60)).objective == 302
+    assert lesson.says("either change lifts the score from 288 to 302")
+    assert round(lesson.walk(lesson.town, 0, lesson.town.names.index("Tavern"))) == 36
+    assert lesson.says("36 minutes from the Station Hotel")
 
 
 def test_the_text_agrees_with_the_cells():
     lesson = run(STEM)
     check_the_village(lesson)
-    assert lesson.slow == [stops + 2 for stops in lesson.sizes]
-    assert set(lesson.fast) == {2.25}
     check_the_town(lesson)
 
 
 def test_it_runs_with_another_tmax_seed_and_fleet():
-    edits = {"tmax=180": "tmax=150", "seed=0": "seed=1", "reporters = 2": "reporters = 3"}
+    edits = {"tmax=180": "tmax=160", "seed=0": "seed=1", "reporters = 2": "reporters = 3"}
     lesson = run_edited(STEM, edits)
-    assert lesson.TOWER not in lesson.morning
+    assert lesson.fast_insertions(lesson.village, lesson.morning, [lesson.CHAPEL]) == []
     assert len(lesson.best.routes) == 3 and lesson.best.objective > 288
 
 

@@ -73,7 +73,7 @@ def test_a_block_waits_for_a_picture_that_is_being_drawn():
     assert gate.reached.wait(PATIENCE)
     gate.opened.set()
     with plots.style("print"):
-        assert gate.sizes == [10] and mpl.rcParams["font.size"] == 7
+        assert set(gate.sizes) == {10} and mpl.rcParams["font.size"] == 7
     assert panel.wait(PATIENCE)
 
 

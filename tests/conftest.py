@@ -79,6 +79,13 @@ def pytest_collection_finish():
     gc.set_threshold(50_000)
 
 
+@pytest.fixture(autouse=True)
+def settings_of_matplotlib_kept():
+    """A notebook sets its style for good, which must not reach the next test."""
+    with matplotlib.rc_context():
+        yield
+
+
 @pytest.fixture
 def no_files(monkeypatch, tmp_path):
     """A machine with no benchmark files."""

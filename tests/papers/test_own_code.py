@@ -83,7 +83,7 @@ def test_mine_is_counted_as_ours_is_in_the_table_and_its_chart():
     for group in ("in all runs", "in some runs", "gap (%)"):
         assert row[group, "mine"] == row[group, "ours"]
     assert row["gap (%)", "mine"] == gap()
-    assert "Mine is quick, with at most 60 s a run." in table.caption
+    assert "Mine is quick, with at most 60 s a run. On average a run took" in table.caption
     counts = chart.numbers.set_index("source")
     assert counts.loc["mine"].tolist() == counts.loc["ours"].tolist()
     with plots.style("screen"):

@@ -1,6 +1,7 @@
 """A user's own method beside a paper's: the parameters `mine` and `mine_seconds`."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from statistics import fmean
 from typing import Any, NamedTuple
 
 from toplib.core import validate
@@ -55,14 +56,18 @@ class OwnRuns(NamedTuple):
             raise ValueError(own._failures()[0])
         return own
 
-    def words(self, fate: str) -> str:
-        """Sentences for a caption: the budget, and any failures, of which each has a `fate`."""
+    def words(self, fate: str, ours: Iterable[Row]) -> str:
+        """Sentences for a caption: the budget, the time beside that of `ours`, and any failures,
+        of which each has a `fate`."""
         words = f"Mine is {self.name}, with at most {self.seconds:g} s a run."
         if failures := self._failures():
             words += (
                 f" It failed in {len(failures):,} of {sum(map(len, self.done)):,} runs, and such a "
                 f"run {fate}. The first was on {failures[0].rstrip('.')}."
             )
+        own, theirs = _seconds(row for rows in self.done for row in rows), _seconds(ours)
+        if own and theirs:
+            words += f" On average a run took {fmean(own):.2g} s, and ours {fmean(theirs):.2g} s."
         return words
 
     def _failures(self) -> list[str]:
@@ -71,6 +76,10 @@ class OwnRuns(NamedTuple):
             for entry, rows in zip(self.entries, self.done)
             for row in filter(self.has_failed, rows)
         ]
+
+
+def _seconds(rows: Iterable[Row]) -> list[float]:
+    return [row["seconds"] for row in rows if row["seconds"] is not None]
 
 
 def own_function(parameter: str, value: Any) -> Callable[..., Any]:

@@ -87,7 +87,10 @@ def table_floats(
     too_wide = max(part.width for part in parts) > width
     spans = wide > width and (too_wide or _caption_height(caption, width) >= _LONGEST_CAPTION)
     floats = _floats(parts, caption, label, words, wide if spans else width, spans, guarded=True)
-    return "".join(f"{each}\\roomforfloats\n" for each in floats)
+    text = "".join(f"{each}\\roomforfloats\n" for each in floats)
+    if len(floats) > 1:  # or figures that wait would be set between its pages
+        return f"\\clearpage\n{text}\\clearpage\n"
+    return text
 
 
 def figure_float(

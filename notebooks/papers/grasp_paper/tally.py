@@ -144,7 +144,8 @@ def remarks(outcome: Outcome) -> str:
         if earlier != greedy:
             words.append(f"In the previous try, {_valued_by(earlier, greedy)} gives the values.")
     if outcome.mine:
-        words.append(outcome.mine.words("scores 0 and reaches nothing"))
+        ours = (row for rows in outcome.columns["ours"].done for row in rows)
+        words.append(outcome.mine.words("scores 0 and reaches nothing", ours))
     if outcome.previous_is_ours():
         words.append("The previous try is left out, since its runs are the same as ours.")
     colliding = any(

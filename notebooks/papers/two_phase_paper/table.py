@@ -46,7 +46,9 @@ class Outcome(NamedTuple):
 
     def words(self) -> str:
         """What a caption says of the runs."""
-        return remarks(self.runs) + (f" {self.mine.words('is left blank')}" if self.mine else "")
+        ours = (run.row for run in self.runs if run.row)
+        mine = f" {self.mine.words('is left blank', ours)}" if self.mine else ""
+        return remarks(self.runs) + mine
 
     def about(self) -> dict[str, Any]:
         """Keywords of an `Exhibit`: the settings without bearing, and whether the clock had one."""

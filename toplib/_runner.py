@@ -3,7 +3,6 @@
 import math
 import re
 import threading
-import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -17,7 +16,7 @@ from toplib.runtime._blame import place_of_error
 from toplib.runtime._code import code_fingerprint, function_from, is_function_text, name_of
 from toplib.runtime._fingerprint import digest
 from toplib.runtime._parcel import Parcel
-from toplib.runtime.stopwatch import clock
+from toplib.runtime.stopwatch import clock, cpu_clock
 from toplib.solver import solve
 
 Method = str | Callable[..., Any]
@@ -205,11 +204,11 @@ def _run(
 def _outcome(series: Series, instance: Problem, seed: int, stop: threading.Event | None) -> Row:
     """Make one run, and give the columns that tell how it went."""
     stopping = {} if stop is None else {"stop": stop}
-    cpu_began = time.process_time()
+    cpu_began = cpu_clock()
     began = clock()
     result = series.solver(instance, method=series.method, seed=seed, **stopping, **series.options)
     seconds = clock() - began
-    cpu_seconds = time.process_time() - cpu_began
+    cpu_seconds = cpu_clock() - cpu_began
 
     objective = _checked(instance, result) if _has_users_solver(series) else result.objective
     stats = dict(result.stats)

@@ -8,7 +8,6 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
-from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from toplib.core import validate
@@ -23,6 +22,7 @@ from toplib.runtime._code import function_from, is_function_text, name_of
 from toplib.runtime._function import run_function
 from toplib.runtime._method import Method
 from toplib.runtime._signature import check_options, method_of
+from toplib.runtime._startup import imported, start_libraries
 from toplib.runtime._watchdog import default_stop
 from toplib.runtime.features import require_rules
 from toplib.runtime.run import Outcome, Run
@@ -214,6 +214,9 @@ def _solve(
     if chosen.function is None and isinstance(options.get("initial"), Result):
         options["initial"] = recorded["initial"]
 
+    if chosen.calls_search:
+        imported(METHODS["search"][type(instance)])
+    start_libraries()
     stop = stop or default_stop()
     with _progress_bar(progress, chosen.name) as report, _interrupt_sets(stop):
         run = Run(seed, time_limit, iterations, workers, report, stop, improved=improved)
@@ -259,7 +262,7 @@ def formulate(instance: Problem, formulation: str | None = None, **options: obje
     _function(instance, "mip", options)
     if formulation is not None:
         options["formulation"] = formulation
-    return import_module(METHODS["mip"][type(instance)]).build(instance, Run(), **options)
+    return imported(METHODS["mip"][type(instance)]).build(instance, Run(), **options)
 
 
 def _describe(method: object) -> Method:
@@ -295,7 +298,7 @@ def _function(instance: Problem, method: str, options: dict[str, Any]) -> Callab
             f"use {', '.join(map(repr, methods_for(instance)))}"
         )
     require_rules(instance, method)
-    function = import_module(METHODS[method][type(instance)]).solve
+    function = imported(METHODS[method][type(instance)]).solve
     own = list(inspect.signature(function).parameters)[2:]  # after the instance and the run
     if unknown := options.keys() - own:
         known = ", ".join([*own, "seed, time_limit, iterations, workers"])

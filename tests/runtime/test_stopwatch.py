@@ -8,13 +8,14 @@ from numba.core import event
 from numba.core.compiler_lock import global_compiler_lock
 
 from toplib.runtime import stopwatch
-from toplib.runtime.stopwatch import clock, share_clock
+from toplib.runtime.stopwatch import clock, cpu_clock, share_clock
 
 
 @pytest.fixture
 def now(monkeypatch):
     fake = SimpleNamespace(seconds=0.0)
-    monkeypatch.setattr(stopwatch, "time", SimpleNamespace(perf_counter=lambda: fake.seconds))
+    time = SimpleNamespace(perf_counter=lambda: fake.seconds, process_time=lambda: fake.seconds / 2)
+    monkeypatch.setattr(stopwatch, "time", time)
     monkeypatch.setattr(stopwatch._this_thread, "pauses", stopwatch._Pauses())
     return fake
 
@@ -26,7 +27,17 @@ def test_compiling_is_off_the_clock_even_when_nested(now):
             now.seconds += 5
         now.seconds += 5
     now.seconds += 1
-    assert clock() == 1
+    assert (clock(), cpu_clock()) == (1, 0.5)
+
+
+def test_loading_stays_off_the_clock_after_it_has_used_the_compiler(now):
+    with stopwatch._paused():
+        now.seconds += 5
+        with global_compiler_lock:
+            now.seconds += 5
+        now.seconds += 5
+    now.seconds += 1
+    assert (clock(), cpu_clock()) == (1, 0.5)
 
 
 @pytest.mark.parametrize("helper", [False, True])

@@ -74,7 +74,7 @@ def test_the_results_are_those_of_plain_solves_and_share_their_runs(made, tmp_pa
 
 
 def test_the_example_gives_the_first_row_of_the_table(capsys):
-    variables = opened("by_instance", instances=INSTANCES[:1], settings={"iterations": 50}, runs=5)
+    variables = open_paper("your_study", only=("by_instance",), instances=INSTANCES[:1])
     (example,) = [c for c in cells_of("your_study") if "example" in c["metadata"].get("tags", ())]
     exec("".join(example["source"]), variables)
     row = variables["paper"]["by_instance"].numbers.loc["p5.2.k"]

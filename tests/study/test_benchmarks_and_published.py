@@ -25,7 +25,7 @@ def test_an_instance_is_known_by_what_it_holds_and_not_by_its_label():
     true = toplib.load("p5.2.e")
     study = Study(runs_on({"mine": true, "p5.2.e": true.replace(tmax=99)}))
     assert study.runs.best_known.fillna(-1).tolist() == [180, -1]
-    assert study.runs.set.tolist() == ["p5", "TOP (best found)"]
+    assert study.runs.set.tolist() == ["p5.2", "TOP (best found)"]
 
 
 def test_two_instances_under_one_label_stay_apart():
@@ -99,7 +99,8 @@ def test_published_seconds_of_a_set_are_not_given_for_a_part_of_it():
     ours, gls = study.summary().to_dict("records")
     assert (gls["best gap (%)"], gls["seconds"]) == approx((ours["best gap (%)"], 4.3))
     assert Study(runs[1:], "GLS").summary().seconds.isna().all()
-    assert "GLS, by Vansteenwegen et al. (2009a), on Intel Pentium 4" in str(study)
+    assert "GLS, by Vansteenwegen et al. (2009a)" in study._exhibit("by_instance").caption
+    assert "GLS on Intel Pentium 4" in study._exhibit("summary").caption
     assert "ran on other machines" in study._exhibit("by_instance").caption
 
 
@@ -112,6 +113,8 @@ def test_no_published_value_on_chaos_instances_beats_the_best_known():
 def test_an_unknown_published_method():
     with pytest.raises(ValueError, match=r"no published method 'HALMS'\. Did you mean 'HALNS'"):
         Study(runs_on({"a": toplib.load("p5.2.e")}), "HALMS")
+    with pytest.raises(ValueError, match=r"`mine`.*Table I"):
+        Study(runs_on({"a": toplib.load("p5.2.e")}), ["GRASP"])
 
 
 @pytest.mark.slow
@@ -126,3 +129,8 @@ def test_the_listed_fingerprints_are_those_of_the_files():
                 assert (instance.fingerprint, case) in listed
                 if case.family not in ("bounded", "free"):
                     assert toplib.best_known(instance) == case.best_known
+
+
+def test_runs_that_show_no_function_of_the_users_have_every_pair_tested(no_files):
+    pairs = list(Study(stored("peers_chao")).tests().index)
+    assert pairs == [("search", "pyvrp"), ("search", "ortools"), ("pyvrp", "ortools")]

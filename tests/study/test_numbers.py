@@ -45,9 +45,9 @@ MTSP = {
 
 def test_the_summary_of_a_top():
     summary = Study(table("score", TOP, seconds=[1, 2, 3, 4, 2, 2, 3, 3])).summary()
-    assert list(summary.index) == [("p5", "A"), ("p5", "B")]
-    assert summary.loc["p5", "A"].tolist() == approx([2, 4, 0, 5, 10, 1, 0, 2.5])
-    assert summary.loc["p5", "B"].tolist() == approx([2, 4, 0, 2.5, 2.5, 1, 0, 2.5])
+    assert list(summary.index) == [("p5.2", "A"), ("p5.2", "B")]
+    assert summary.loc["p5.2", "A"].tolist() == approx([2, 4, 0, 5, 10, 1, 0, 2.5])
+    assert summary.loc["p5.2", "B"].tolist() == approx([2, 4, 0, 2.5, 2.5, 1, 0, 2.5])
 
 
 def test_an_mtsp_is_minimised_and_says_that_its_gaps_are_to_the_best_found():
@@ -67,7 +67,7 @@ def test_both_problems_in_one_study():
 
 def test_a_failed_run_is_no_score_or_an_endless_route():
     study = Study(table("score", TOP | {("p5.2.d", "A"): [72, None]}))
-    assert study.summary().loc["p5", "A"][["failed", BEST, MEAN]].tolist() == approx([1, 5, 30])
+    assert study.summary().loc["p5.2", "A"][["failed", BEST, MEAN]].tolist() == approx([1, 5, 30])
     assert "Failed runs: 1 for A. Each counts as a score of 0" in said(study)
     for nothing in (None, 0, -1, math.inf):
         study = Study(table("length", MTSP | {("y", "A"): [220, nothing]}))
@@ -104,8 +104,8 @@ def test_a_mean_that_lacks_a_run_is_blank_and_the_common_instances_stand_in():
     for lost in ([72], []):
         study = Study(table("score", TOP | {("p5.2.d", "A"): lost}))
         summary = study.summary()
-        assert math.isnan(summary.loc[("p5", "A"), MEAN])
-        assert summary.loc["p5, common", MEAN].tolist() == approx([5, 5])
+        assert math.isnan(summary.loc[("p5.2", "A"), MEAN])
+        assert summary.loc["p5.2, common", MEAN].tolist() == approx([5, 5])
         assert f"Missing runs: {2 - len(lost)} for A" in said(study)
         assert study.tests().instances.tolist() == [1]
 
@@ -181,14 +181,59 @@ def histories():
     return runs.assign(fingerprint="f", problem="TOP", seconds=[4, 8, 3, None], history=logs)
 
 
-def test_convergence_begins_when_every_run_has_routes(histories):
-    points = Study(histories)._exhibit("convergence").numbers.set_index("method")
-    assert points.loc["A"].iloc[[0, -2, -1]][MEAN].tolist() == approx([10, 10, 0.25])
-    assert points.loc["A"].seconds.iloc[[0, -1]].tolist() == [2, 8]
+def test_convergence_counts_a_run_with_no_routes_yet_as_no_score(histories):
+    exhibit = Study(histories)._exhibit("convergence")
+    points = exhibit.numbers.set_index("method")
+    assert points.loc["A"].iloc[[0, -2, -1]][MEAN].tolist() == approx([75, 10, 0.25])
+    assert points.loc["A"].seconds.iloc[[0, -1]].tolist() == [1, 8]
+    assert "no routes yet counts as a gap of 100%" in exhibit.caption
     assert set(points.loc["B"][MEAN]) == {55}  # the run that failed is in it
     by_iteration = Study(histories)._exhibit("convergence", x="iteration").numbers
     gaps = by_iteration.query("method == 'A'").set_index("iteration")[MEAN]
     assert gaps[[2, 4, 5, 9]].tolist() == approx([35, 35, 10, 0.25])
+
+
+@pytest.mark.parametrize(("problem", "first", "worst"), [("TOP", 80, 100), ("minsum", 400, 300)])
+def test_a_late_run_leaves_a_curve_that_never_rises(problem, first, worst):
+    logs = [[[1, 0.01, first], [2, 0.5, 100]]] * 9 + [[[1, 1.0, 100]]]
+    runs = table("objective", {("a", "A"): [100] * 10}, fingerprint="f", seconds=1, history=logs)
+    gaps = Study(runs, problem=problem)._exhibit("convergence").numbers[MEAN]
+    assert gaps.is_monotonic_decreasing
+    assert gaps.unique() == approx([(9 * abs(first - 100) + worst) / 10, worst / 10, 0])
+
+
+def test_an_instance_with_nothing_to_score_is_reached_in_the_table_and_the_chart():
+    cells = {("p5.2.a", "A"): [0], ("p5.2.e", "A"): [90]}
+    runs = table("objective", cells, best_known=[0, 180], fingerprint=["f", "g"], problem="TOP")
+    study = Study(runs.assign(seconds=1, history=[[], [[1, 0.5, 90]]]))
+    assert study.summary().reached.tolist() == [1]
+    assert study._exhibit("time_to_target", gap=0).numbers["runs (%)"].max() == 50
+    assert "on p5.2.a is 0, which any run reaches" in study._exhibit("summary").caption
+
+
+def test_a_set_is_named_by_its_map_only_if_it_has_several_fleets():
+    runs = table("score", {(name, "A"): [1] for name in ("p4.3.c", "p5.2.e", "p5.3.e")})
+    assert Study(runs).runs.set.tolist() == ["p4.3", "p5", "p5"]
+
+
+def test_each_fact_is_in_one_caption_and_seconds_are_marked():
+    study = Study(table("score", {("p4.2.a", m): [200] for m in "AB"}, time_limit=2), "SPR")
+    made = [study._exhibit(name) for name in ("summary", "by_instance", "tests", "profile")]
+    for fact in ("Each run had 2 s", "Souffriau", "Gaps are to"):
+        assert sum(fact in each.caption for each in made) == 1
+    assert [each.timings for each in made] == [True, False, False, False]
+
+
+def test_only_the_users_method_is_tested_and_against_other_methods():
+    runs = pd.DataFrame({"method": ["grasp", "A", "A"], "code": ["", "c", "c"], "beta": [0, 1, 2]})
+    runs = runs.assign(instance="p4.2.a", objective=200, fingerprint="")
+    study = Study(runs, "SPR", parameters=["beta"])
+    one, two, spr = "A (beta=1)", "A (beta=2)", "SPR (published)"
+    assert list(study.tests().index) == [(one, "grasp"), (one, spr), (two, "grasp"), (two, spr)]
+    assert list(study.tests(two, against="SPR").index) == [(two, spr)]
+    assert list(study.tests("A", against="A").index) == [(one, two)]
+    with pytest.raises(ValueError, match="against must be one of"):
+        study.tests(against="B")
 
 
 def test_time_to_target_counts_the_runs_that_never_arrive(histories):

@@ -129,6 +129,20 @@ def test_another_programs_file_is_saved_with_a_command_that_makes_it_again(tmp_p
     assert {name for name in before if before[name] != after[name]} <= {"captions.tex"}
 
 
+@pytest.mark.filterwarnings("ignore:There is no")
+def test_a_list_joins_another_programs_runs_to_ours_and_is_saved(tmp_path):
+    ours, theirs = made_up(["p5.2.k"], 1, [0.1], [1]), tmp_path / "theirs.csv"
+    theirs.write_text("file;algorithm;f(x)\nP5.2.K.txt;tabu;603\n")
+    study = Study([ours, theirs], columns={"objective": "f(x)"})
+    assert study.summary().loc["p5.2", "mean gap (%)"]["tabu"] == pytest.approx(10)  # of 670
+    study.save(tmp_path / "out", "md", method="tabu", against="greedy")
+    before, after = again(tmp_path / "out")
+    assert before["summary.csv"] == after["summary.csv"]
+    assert len(after["tests.csv"].splitlines()) == 2
+    with pytest.raises(ValueError, match="no column 'g'"):
+        Study([ours, ours], columns={"objective": "g"})
+
+
 @pytest.mark.slow
 def test_a_whole_study_comes_back_from_its_command(small, tmp_path):
     files = Study(made_up(), ["SPR"]).save(tmp_path, ["tex", "docx"], sweep="alpha", gap=2)

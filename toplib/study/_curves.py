@@ -8,7 +8,7 @@ import pandas as pd
 
 from toplib.core import validate
 from toplib.core.validate import Array
-from toplib.study._results import Results
+from toplib.study._results import NO_SCORE, Results
 from toplib.study._statistics import margin
 from toplib.study._wording import counted, shown, some
 
@@ -87,24 +87,32 @@ def profile(results: Results) -> Curves:
 
 
 def convergence(results: Results, x: str) -> Curves:
-    """The mean gap of the best routes so far, from the moment at which every run has some."""
+    """The mean gap of the best routes so far. A run that has none yet counts as the worst."""
     validate.choice("x", x, _CLOCKS)
     labels, instances, notes = _with_histories(results, "chart of convergence")
-    parts = []
+    drawn = []
     for label, runs in _runs_of(results, labels, instances):
         if np.isinf(runs.gap).any():
             notes.append(f"A run of {label} failed, so it has no finite mean, and is not drawn.")
-            continue
-        steps = _steps(results, runs, x)
+        else:
+            drawn.append((label, runs, _steps(results, runs, x)))
+    worst = max([NO_SCORE, *(gaps[0] for *_, steps in drawn for _, gaps in steps.values())])
+    parts = []
+    has_late_runs = False
+    for label, runs, steps in drawn:
         moments = _moments(steps, runs, x)
         gaps = np.repeat(runs.gap.to_numpy()[:, None], len(moments), axis=1)
         for row, (times, so_far) in steps.items():
-            gaps[row] = so_far[np.searchsorted(times, moments, side="right") - 1]
+            before = 0 if so_far[0] == 0 == runs.objective[row] else worst  # nothing to score
+            gaps[row] = np.r_[before, so_far][np.searchsorted(times, moments, side="right")]
+            has_late_runs |= before > 0 and times[0] > moments[0]
         mean, reach = _mean_and_margin(runs, gaps)
         columns = {x: moments, GAP: mean, "low": mean - reach, "high": mean + reach}
         parts.append(pd.DataFrame({"method": label} | columns))
     if not parts:
         raise Skipped("There is no chart of convergence, since every method has a failed run.")
+    if has_late_runs:
+        notes.append(f"A run with no routes yet counts as a gap of {worst:,.0f}%.")
     basis = _basis(results, labels, instances, bands=True)
     return Curves(pd.concat(parts, ignore_index=True), basis + notes)
 
@@ -116,7 +124,8 @@ def time_to_target(results: Results, gap: float) -> Curves:
     parts = []
     for label, runs in _runs_of(results, labels, instances):
         steps = _steps(results, runs, "seconds")
-        arrivals = np.zeros(len(runs)) + np.inf
+        # A run has no history if nothing can be scored, and is at the target when it ends.
+        arrivals = np.where(~runs.failed & (runs.gap <= gap), runs.seconds.fillna(0), np.inf)
         for row, (times, so_far) in steps.items():
             arrivals[row] = times[so_far <= gap + 1e-9].min(initial=np.inf)
         # Each instance weighs the same, however many runs it has.
@@ -240,10 +249,15 @@ def _end(steps: dict[int, tuple[Array, Array]], runs: pd.DataFrame, x: str) -> f
 
 
 def _moments(steps: dict[int, tuple[Array, Array]], runs: pd.DataFrame, x: str) -> Array:
-    """Moments that are evenly spread on a log scale, which has no 0."""
+    """Moments that are evenly spread on a log scale, which has no 0.
+
+    They begin when all runs have routes. If that leaves less than a factor of ten to draw, they
+    begin sooner, but not before half of the runs have some.
+    """
     least = 1e-4 if x == "seconds" else 1  # as fine as a history is
-    first = max([least, *(times[0] for times, _ in steps.values())])
-    last = max(first, _end(steps, runs, x))
+    starts = sorted(max(least, times[0]) for times, _ in steps.values()) or [least]
+    last = max(starts[-1], _end(steps, runs, x))
+    first = np.clip(last / 10, starts[(len(starts) - 1) // 2], starts[-1])
     moments = np.clip(np.geomspace(first, last, _MOMENTS), first, last)
     return np.unique(moments if x == "seconds" else moments.round())
 

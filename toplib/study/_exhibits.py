@@ -1,5 +1,10 @@
-"""Each result of a study with its caption. A chart is drawn in the style that is in force."""
+"""Each result of a study with its caption. A chart is drawn in the style that is in force.
 
+A fact is in one caption: the budgets in the summary's, and the citations in that of the table by
+instance. Only what would make a result misread, such as a lost run, is in them all.
+"""
+
+import re
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -10,9 +15,9 @@ from toplib.course._exhibit import Exhibit
 from toplib.study import _charts, _curves, _notes, _tables
 from toplib.study._charts import Panels, own_panels
 from toplib.study._curves import Skipped
-from toplib.study._published import citations
+from toplib.study._published import citations, machines
 from toplib.study._results import Results
-from toplib.study._statistics import MOST_EXACT
+from toplib.study._tables import Names
 from toplib.study._wording import some
 
 _FEWEST_TO_TELL = 6  # pairs; with five, the least p-value is 2 / 2**5
@@ -23,19 +28,18 @@ def summary(results: Results) -> Exhibit:
     numbers = _tables.summary(results)
     idle = [name for name in ("failed", "beaten", "seconds") if not numbers[name].fillna(0).any()]
     sentences = [
-        "Results by set and method.",
-        "The gaps of an instance's best run and of its mean run are averaged over the set; smaller "
-        "is better.",
-        "Reached counts the instances with a run whose gap is 0 or less.",
+        "Results by set: the gaps of each instance's best and mean run, averaged, and the "
+        "instances reached (a gap of 0 or less)."
     ]
     if "seconds" not in idle:
-        sentences.append("Seconds are those of one run, on average.")
+        sentences.append("Seconds are per run.")
     if any(name.endswith(_tables.COMMON) for name in numbers.index.unique("set")):
-        sentences.append(
-            "A gap is blank if a method lacks part of the set. The rows marked common are of the "
-            "instances for which all have every result."
-        )
-    sentences += _notes.all_notes(results)
+        sentences.append("Common rows are of the instances that all methods have.")
+    sentences += _notes.budgets(results) + _notes.references(results)
+    sentences += _notes.nothing_to_score(results) + _notes.records(results)
+    sentences += _notes.lost_runs(results) + _notes.versions(results)
+    if numbers.seconds[numbers.index.isin(list(results.published), "method")].notna().any():
+        sentences += ["Published seconds are from other machines.", *machines(results.reports)]
     table = numbers.drop(columns=idle)
     gaps = table[["best gap (%)", "mean gap (%)"]].abs()
     places = 3 if ((gaps > 0) & (gaps < 0.005)).any(axis=None) else 2  # only a 0 should read as 0
@@ -53,7 +57,7 @@ def by_instance(results: Results) -> Exhibit:
         sentences.append(
             "Where no best value is known, the best that any method here found is given."
         )
-    sentences += _caveats(results, of_gaps=False) + citations(results.reports)
+    sentences += _notes.records(results) + _notes.lost_runs(results) + citations(results.reports)
 
     times = table.loc[:, table.columns.get_level_values(1) == "seconds"]
     are_whole = (results.best.replace(np.inf, 0).fillna(0) % 1 == 0).all(axis=None)
@@ -68,25 +72,21 @@ def by_instance(results: Results) -> Exhibit:
     return _exhibit(table, sentences, numbers, decimals=decimals, timings=not times.empty)
 
 
-def tests(results: Results, method: str | None = None) -> Exhibit:
+def tests(results: Results, method: Names = None, against: Names = None) -> Exhibit:
     """The table of Wilcoxon's tests."""
-    numbers = _tables.tests(results, method)
+    numbers = _tables.tests(results, method, against)
     if not numbers.p.notna().any():
         raise Skipped("There is no test, since no two methods have results on the same instances.")
     sentences = [
-        "Wilcoxon's signed-rank test, two-sided, on the mean gaps of two methods, paired by "
-        "instance.",
-        "Wins, ties and losses are the first method's.",
-        f"Ties are dropped, and p is exact for up to {MOST_EXACT} other pairs.",
-        "Holm's correction is over all the rows.",
-        "The test takes the instances to be independent, and overstates the evidence if they share "
-        "a map.",
+        "Wilcoxon's two-sided signed-rank test on mean gaps, paired by instance and without ties.",
+        "Wins are the first method's, and Holm's correction is over all the rows.",
+        "Instances that share a map are not independent, and overstate the evidence.",
     ]
     if (numbers.wins + numbers.losses < _FEWEST_TO_TELL).any():
         sentences.append("With fewer than six wins and losses, p cannot be under 0.05.")
     if results.published:
         sentences.append("Against a published best, the gaps are those of the best runs.")
-    sentences += _caveats(results) + citations(results.reports)
+    sentences += _caveats(results)
     shown = {name: numbers[name].map(_p_value) for name in ("p", "p (Holm)")}
     return _exhibit(numbers.assign(**shown), sentences, numbers)
 
@@ -127,8 +127,7 @@ def convergence(results: Results, x: str = "seconds", panels: Panels = own_panel
     _charts.draw_convergence(points, x, ax)
     sentences = [
         "Convergence: the mean gap of the best routes so far; smaller is better.",
-        "A curve begins when all its runs have routes, and ends with "
-        + ("its longest run." if x == "seconds" else "their last gain."),
+        "A curve ends with " + ("its longest run." if x == "seconds" else "their last gain."),
     ]
     return _exhibit(ax, sentences + notes + _caveats(results), points, timings=x == "seconds")
 
@@ -153,19 +152,17 @@ MAKERS: dict[str, Callable[..., Exhibit]] = {
 
 
 def _exhibit(content: Any, sentences: list[str], numbers: pd.DataFrame, **more: Any) -> Exhibit:
-    return Exhibit(content, " ".join(sentences), numbers, sentences=tuple(sentences), **more)
+    caption = " ".join(sentences)
+    if re.search(r"\d s\b", caption):
+        more["timings"] = True
+    return Exhibit(content, caption, numbers, sentences=tuple(sentences), **more)
 
 
-def _caveats(results: Results, of_gaps: bool = True) -> list[str]:
-    """What every caption says, since any of them may go into a report alone."""
-    references = _notes.references(results)
-    return [
-        *(references if of_gaps else references[1:]),
-        *_notes.records(results),
-        *_notes.lost_runs(results),
-        *_notes.versions(results),
-        *_notes.budgets(results),
-    ]
+def _caveats(results: Results) -> list[str]:
+    """What would make a result misread: gaps that are not to best-known values, and lost runs."""
+    reference = _notes.references(results)[0]
+    unusual = [] if reference == _notes.TO_BEST_KNOWN else [reference]
+    return unusual + _notes.lost_runs(results)
 
 
 def _second_places(times: pd.DataFrame) -> dict[Any, int]:

@@ -40,7 +40,19 @@ def identify(runs: pd.DataFrame, head: str, problem: str | None) -> tuple[pd.Ser
             f"the runs do not say whether a higher or a lower {head!r} is better on "
             f"{some(untold)}; {_ASK}"
         )
+    instances["set"] = _narrowed(instances)
     return runs.label, instances.astype({"best_known": float}).rename_axis("instance")
+
+
+def _narrowed(instances: pd.DataFrame) -> pd.Series:
+    """The sets, with "p4.3" for "p4" if the study has only that fleet of Chao's map."""
+    sets = instances["set"].copy()
+    for name, cases in instances.case.groupby(instances["set"]):
+        if all(case and case.family == "chao" and case.group == name for case in cases):
+            fleets = {case.name.rpartition(".")[0] for case in cases}
+            if len(fleets) == 1:
+                sets[cases.index] = fleets.pop()
+    return sets
 
 
 def _labelled(runs: pd.DataFrame) -> pd.DataFrame:

@@ -3,10 +3,11 @@
 import pandas as pd
 
 from toplib.study._methods import BUDGETS
-from toplib.study._published import citations
+from toplib.study._published import citations, machines
 from toplib.study._results import Results
 from toplib.study._wording import counted, some, span
 
+TO_BEST_KNOWN = "Gaps are to the best-known values."
 _UNEQUAL_SECONDS = 1.25  # the ratio from which two methods' times are not alike
 _MOST_BUDGETS = 5
 _WEAK = {
@@ -25,7 +26,9 @@ def all_notes(results: Results) -> list[str]:
         *versions(results),
         *budgets(results),
         *references(results),
+        *nothing_to_score(results),
         *citations(results.reports),
+        *machines(results.reports),
     ]
 
 
@@ -52,7 +55,7 @@ def references(results: Results) -> list[str]:
             f"are to {found}."
         ]
     else:
-        notes = ["Gaps are to the best-known values."]
+        notes = [TO_BEST_KNOWN]
     if given := list(instances.index[instances.given]):
         notes.append(f"Those of {some(given)} came with the runs, and not from toplib's tables.")
     named = instances.case[instances.by_name]
@@ -61,6 +64,15 @@ def references(results: Results) -> list[str]:
     if any(case.family == "oplib" for case in named):
         notes.append("OPLib's values leave out the depot's score, and so must the runs.")
     return notes
+
+
+def nothing_to_score(results: Results) -> list[str]:
+    """The instances on which a run cannot fall short."""
+    instances = results.instances
+    empty = instances.index[instances.maximise & (instances.reference == 0)]
+    if empty.empty:
+        return []
+    return [f"The best score on {some(empty)} is 0, which any run reaches; that lowers mean gaps."]
 
 
 def records(results: Results) -> list[str]:

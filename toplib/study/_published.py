@@ -15,6 +15,10 @@ _HAMMAMI = "Hammami et al. (2020)"
 _KARABULUT = "Karabulut and Tasgetiren (2020)"
 _SANTINI = "Santini's public spreadsheets"
 _THESIS = "Pacheco Valencia (2019), Table 4.1, with no limit on a route's stops"
+_FOR_GRASP = (
+    ' To compare with our GRASP, run "grasp" as one of the methods. To compare with its paper, set'
+    " `mine` to your function in grasp.ipynb, which adds it to Table I."
+)
 
 
 class Report(NamedTuple):
@@ -80,6 +84,8 @@ def reports_on(wanted: str | Iterable[str] | None, cases: pd.Series) -> dict[str
     for name in names:
         if name != "all" and _bare(name) not in known:
             hint = validate.suggestion(str(name), known.values())
+            if "grasp" in _bare(name):
+                hint = _FOR_GRASP
             raise ValueError(
                 f"there is no published method {name!r}.{hint} We hold {', '.join(known.values())}."
             )
@@ -113,8 +119,7 @@ def citations(reports: dict[str, list[Report]]) -> list[str]:
     cited: dict[str, dict[str, list[str]]] = {}
     for method, own in reports.items():
         for report in own:
-            work = ", on ".join(filter(None, [report.paper, report.machine]))
-            cited.setdefault(report.source, {}).setdefault(work, []).append(method)
+            cited.setdefault(report.source, {}).setdefault(report.paper, []).append(method)
     sentences = []
     for source, works in cited.items():
         methods = {work: some(dict.fromkeys(names), 9) for work, names in works.items()}
@@ -122,11 +127,17 @@ def citations(reports: dict[str, list[Report]]) -> list[str]:
         origin = "" if list(works) == [source] else f" Their figures are from {source}."
         sentences.append(f"Published: {listed}.{origin}")
     if cited:
-        sentences.append(
-            "Published methods ran on other machines, with other budgets and numbers of runs, so "
-            "their seconds cannot be compared with ours. A best is set against a best, and a mean "
-            "against a mean."
-        )
+        sentences.append("They ran on other machines, with other budgets and numbers of runs.")
     if absent := [method for method, own in reports.items() if not own]:
         sentences.append(f"We hold no published result of {some(absent)} on these instances.")
     return sentences
+
+
+def machines(reports: dict[str, list[Report]]) -> list[str]:
+    """A sentence on what the published seconds were measured on, where that is known."""
+    methods: dict[str, list[str]] = {}
+    for method, own in reports.items():
+        for machine in {report.machine for report in own} - {""}:
+            methods.setdefault(machine, []).append(method)
+    listed = "; ".join(f"{some(names, 9)} on {machine}" for machine, names in methods.items())
+    return [f"The machines: {listed}."] if methods else []

@@ -30,7 +30,7 @@ READING = {reading}
 SAVING = {saving}
 
 here = Path(__file__).resolve().parent
-study = toplib.Study(here / "{runs}", **READING)
+study = toplib.Study({runs}, **READING)
 study.save(here.parent, **SAVING)
 '''
 
@@ -43,7 +43,7 @@ def checked_formats(formats: str | Iterable[str]) -> list[str]:
 
 
 def sources(
-    original: pd.DataFrame | tuple[str, bytes],
+    originals: list[pd.DataFrame | tuple[str, bytes]],
     reading: Mapping[str, Any],
     saving: Mapping[str, Any],
 ) -> dict[str, bytes]:
@@ -51,15 +51,19 @@ def sources(
 
     Each is named by its content, so that an earlier command still makes what it made.
     """
-    suffix, content = (".csv", _csv(original)) if isinstance(original, pd.DataFrame) else original
-    runs = f"runs.{_recipe.digest(content)}{suffix}"
+    files = {}
+    for each in originals:
+        suffix, content = (".csv", _csv(each)) if isinstance(each, pd.DataFrame) else each
+        files[f"runs.{_recipe.digest(content)}{suffix}"] = content
+    paths = ", ".join(f'here / "{name}"' for name in files)
     script = _SCRIPT.format(
-        version=__version__, runs=runs, reading=_literal(reading), saving=_literal(saving)
+        version=__version__,
+        runs=paths if len(files) == 1 else f"[{paths}]",
+        reading=_literal(reading),
+        saving=_literal(saving),
     ).encode()
-    return {
-        f"{_recipe.FOLDER}/{runs}": content,
-        f"{_recipe.FOLDER}/study.{_recipe.digest(script)}.py": script,
-    }
+    files[f"study.{_recipe.digest(script)}.py"] = script
+    return {f"{_recipe.FOLDER}/{name}": content for name, content in files.items()}
 
 
 def _literal(keywords: Mapping[str, Any]) -> str:
@@ -130,9 +134,11 @@ def _refuse_to_overwrite(folder: Path, files: list[str]) -> None:
 
 def _warn_of_other_runs(folder: Path, attached: Mapping[str, bytes]) -> None:
     """Name the files that an earlier save made from other runs, and this one did not replace."""
-    runs = Path(next(iter(attached))).name
+    runs = [Path(name).name.encode() for name in list(attached)[:-1]]
     scripts = (folder / _recipe.FOLDER).glob("study.*.py")
-    others = [script.name for script in scripts if runs.encode() not in script.read_bytes()]
+    others = [
+        script.name for script in scripts if not all(name in script.read_bytes() for name in runs)
+    ]
     stale = [
         name
         for name, record in read_records(folder).items()

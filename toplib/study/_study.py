@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 from matplotlib.axes import Axes
@@ -18,9 +18,11 @@ from toplib.formats._words import Words
 from toplib.study import _charts, _curves, _notes, _saving, _tables
 from toplib.study._columns import PROBLEMS
 from toplib.study._exhibits import MAKERS
-from toplib.study._reading import read_runs
+from toplib.study._joining import joined, read_all
 from toplib.study._results import Results
 from toplib.study._wording import counted
+
+_Source: TypeAlias = pd.DataFrame | str | PathLike[str]
 
 
 class Study:
@@ -36,7 +38,7 @@ class Study:
         runs: What `toplib.experiment` returned or wrote, or another program's DataFrame, CSV or
             .xlsx file with a row for each run. That needs columns for the instance, the method and
             the objective. Their heads, and those of the seed and the seconds, may be any usual
-            ones. Columns `best_known` and `set` take the place of ours.
+            ones. Columns `best_known` and `set` take the place of ours. A list of these is joined.
         published: Methods of the literature to compare with, or `"all"` (default: none). We hold 27
             on Chao's 157 hard instances, such as `"SPR"`; `"PSOiA"`, `"PMA"` and `"HALNS"` on
             Dang's too; `"EA4OP"` and `"ALNS"` on OPLib; `"ILS"`, `"I3CH"` and `"ES"` with time
@@ -68,13 +70,13 @@ class Study:
         ...     "score": [206, 200, 180, 190],
         ... })
         >>> study = toplib.Study(runs, published=["SPR"])
-        >>> study.summary().loc["p4", "best gap (%)"].round(1).to_dict()
+        >>> study.summary().loc["p4.2", "best gap (%)"].round(1).to_dict()
         {'mine': 0.0, 'greedy': 7.8, 'SPR (published)': 0.0}
     """
 
     def __init__(
         self,
-        runs: pd.DataFrame | str | PathLike[str],
+        runs: _Source | Sequence[_Source],
         published: str | Iterable[str] | None = None,
         *,
         problem: str | None = None,
@@ -87,18 +89,27 @@ class Study:
         problem = validate.choice(
             "problem", "TOP" if problem == "top" else problem, (None, *PROBLEMS)
         )
-        reading = read_runs(runs, columns, parameters, sheet, encoding, decimal)
+        readings = read_all(
+            runs if isinstance(runs, list | tuple) else [runs],
+            columns=columns,
+            parameters=parameters,
+            sheet=sheet,
+            encoding=encoding,
+            decimal=decimal,
+        )
+        reading = joined(readings)
         for doubt in reading.doubts:
             warnings.warn(doubt, stacklevel=2)
         self._results = results = Results(reading, problem, published)
-        self._original = reading.original
+        self._originals = [each.original for each in readings]
+        has_frames_only = all(isinstance(each, pd.DataFrame) for each in self._originals)
         self._keywords = {
             "published": list(results.reports) or None,
             "problem": problem,
             "columns": columns and dict(columns),
             "parameters": parameters if isinstance(parameters, str | None) else list(parameters),
             "sheet": sheet,
-            "encoding": None if isinstance(self._original, pd.DataFrame) else encoding,
+            "encoding": None if has_frames_only else encoding,
             "decimal": decimal,
         }
         self.runs = _tables.by_run(results)
@@ -150,15 +161,20 @@ class Study:
         """
         return _tables.by_instance(self._results)
 
-    def tests(self, method: str | None = None) -> pd.DataFrame:
-        """Wilcoxon's signed-rank test for each pair of methods, paired by instance.
+    def tests(
+        self, method: str | Sequence[str] | None = None, against: str | Sequence[str] | None = None
+    ) -> pd.DataFrame:
+        """Wilcoxon's signed-rank test of your method against the others, paired by instance.
 
         It compares mean gaps, but best gaps against a published best. It is two-sided, drops ties,
         and is exact for up to 50 other pairs.
 
         Args:
-            method: Test only this one against the others, which needs less correction. By default
-                all pairs are tested.
+            method: One or several to test: a name such as `"my_ils"` for all its settings, or one
+                such as `"my_ils (strength=3)"`. By default your own functions, or every method if
+                the runs show none.
+            against: One or several, published ones too. By default the other methods; a method's
+                own settings only if there is nothing else.
 
         Returns:
             A row for each `method` and the one that it is set `against`: the `instances` that both
@@ -173,7 +189,7 @@ class Study:
             >>> toplib.Study(runs).tests().loc[("X", "Y"), ["wins", "p"]].tolist()
             [6.0, 0.03125]
         """
-        return _tables.tests(self._results, method)
+        return _tables.tests(self._results, method, against)
 
     def plot_sweep(self, *parameters: str, ax: Axes | None = None) -> Axes | None:
         """Draw the mean gap against one parameter with 95% confidence bands, or two as a heat map.
@@ -258,6 +274,8 @@ class Study:
         *,
         sweep: str | Sequence[str] = (),
         gap: float = 1.0,
+        method: str | Sequence[str] | None = None,
+        against: str | Sequence[str] | None = None,
         width: float | None = None,
         decimals: int | None = None,
         decimal: str = ".",
@@ -278,6 +296,8 @@ class Study:
                 any of matplotlib's.
             sweep: The one or two parameters of the sweep, as for `plot_sweep`.
             gap: The target of `plot_time_to_target`, in per cent (default 1).
+            method: What is tested, as for `tests`.
+            against: What it is tested against, as for `tests`.
             width: That of the report's text, in inches. By default, the style's.
             decimals: Of every column of a table that is not whole. By default each has its own.
             decimal: The decimal mark, "." (the default) or ",".
@@ -304,14 +324,16 @@ class Study:
         names = [sweep] if isinstance(sweep, str) else list(sweep)
         gap = validate.number("gap", gap)
         options: dict[str, Any] = {"sweep": {"parameters": names}, "time_to_target": {"gap": gap}}
+        options["tests"] = {"method": method, "against": against}
         keywords = look._asdict() | {"formats": kinds, "sweep": names, "gap": gap}
+        keywords |= options["tests"]
         keywords["style"] = keywords.pop("styles")
         files, skipped = _saving.write_study(
             lambda name: self._exhibit(name, **options.get(name, {})),
             Path(folder).expanduser(),
             kinds,
             look,
-            _saving.sources(self._original, self._keywords, keywords),
+            _saving.sources(self._originals, self._keywords, keywords),
         )
         if skipped:
             warnings.warn(" ".join(skipped), stacklevel=2)

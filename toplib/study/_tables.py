@@ -1,17 +1,19 @@
 """A study's three tables: by set, by instance, and by pair of methods."""
 
-from collections.abc import Iterator
-from itertools import combinations, product
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
 
 from toplib.core import validate
+from toplib.experiments import UNKNOWN_CODE
 from toplib.formats._table import with_bold
 from toplib.study import _statistics
 from toplib.study._results import Results
 
 COMMON = ", common"
+
+Names = str | Sequence[str] | None
 
 
 def by_run(results: Results) -> pd.DataFrame:
@@ -108,14 +110,37 @@ def by_instance(results: Results) -> pd.DataFrame:
     return with_bold(pd.DataFrame(columns), is_best)
 
 
-def tests(results: Results, method: str | None = None) -> pd.DataFrame:
-    """A row for each pair of methods, or for each pair that `method` is in."""
-    ours = list(results.methods)
-    if method is None:
-        pairs = [*combinations(ours, 2), *product(ours, results.published)]
-    else:
-        validate.choice("method", method, ours)
-        pairs = [(method, other) for other in [*ours, *results.published] if other != method]
+def _pairs(results: Results, method: Names, against: Names) -> list[tuple[str, str]]:
+    """The pairs to test, each once. See `Study.tests`."""
+    methods = results.methods
+    users = [label for label in methods if methods[label].code not in ("", UNKNOWN_CODE)]
+    firsts = _labels(results, "method", method, list(methods)) or users or list(methods)
+    everyone = [*methods, *results.published]
+    seconds = _labels(results, "against", against, everyone)
+    pairs: dict[frozenset[str], tuple[str, str]] = {}
+    for first in firsts:
+        for second in seconds or everyone:
+            if first != second:
+                pairs.setdefault(frozenset((first, second)), (first, second))
+    kinds = {label: (each.name, each.code) for label, each in methods.items()}
+    rivals = [(a, b) for a, b in pairs.values() if kinds[a] != kinds.get(b)]
+    return rivals if rivals and not seconds else list(pairs.values())
+
+
+def _labels(results: Results, argument: str, names: Names, among: list[str]) -> list[str]:
+    """The labels that some names stand for. A method's bare name means all its settings."""
+    bare = {label: each.name for label, each in results.methods.items()}
+    bare |= {label: own[0].method for label, own in results.published.items()}
+    labels = []
+    for name in [names] if isinstance(names, str) else names or ():
+        validate.choice(argument, name, dict.fromkeys([*among, *map(bare.get, among)]))
+        labels += [name] if name in among else [each for each in among if bare[each] == name]
+    return labels
+
+
+def tests(results: Results, method: Names = None, against: Names = None) -> pd.DataFrame:
+    """A row for each pair of methods that is tested."""
+    pairs = _pairs(results, method, against)
     bests = {label: gaps.to_numpy() for label, gaps in results.best_gap.items()}
     means = {label: gaps.to_numpy() for label, gaps in results.mean_gap.items()}
     rows = []

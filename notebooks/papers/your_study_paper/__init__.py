@@ -28,7 +28,7 @@ CONTROLS = {
     "methods": Code(
         "methods", options=list(METHODS), several=True, hint="the first is tested against the rest"
     ),
-    "settings": Settings("settings", {"iterations": 50}),
+    "settings": Settings("settings", {"iterations": 50, "grasp": {"iterations": 1000}}),
     "vary": Vary("vary", {"strength": [2, 5, 10, 20]}),
     "runs": Number("runs of each", 5, 1, 30),
     "published": Code(

@@ -53,7 +53,7 @@ class Runs:
             return " ".join([made, *self.remarks, self.failures()]).strip()
         sentences = (*made.sentences, *self.remarks)
         made = made._replace(caption=" ".join(sentences), sentences=sentences)
-        return made._replace(note=self.failures(), timings=True)  # any caption may compare times
+        return made._replace(note=self.failures())
 
 
 def compare(

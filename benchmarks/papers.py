@@ -40,18 +40,18 @@ COMMANDS = [
     "figures viana formulations",
 ]
 RUN_ALL = "import nbformat, sys, toplib.course as c; c.execute(nbformat.read(sys.argv[1], 4), '.')"
-# In the page: type a value into a box, and wait until the cell has a picture that states it.
+# In the page: type a value into a box, and wait until a caption states it, which comes with
+# or after its picture.
 TURN = """async ([cell, box, text, words]) => {
     const began = performance.now();
-    box.value = text;
-    box.dispatchEvent(new Event(box.isContentEditable ? "input" : "change", {bubbles: true}));
-    if (box.isContentEditable) {
-        box.textContent = text;
-        box.dispatchEvent(new Event("blur"));
+    box[box.isContentEditable ? "textContent" : "value"] = text;
+    box.dispatchEvent(new Event("change", {bubbles: true}));
+    box.dispatchEvent(new KeyboardEvent("keydown", {keyCode: 13, bubbles: true}));
+    const ready = ({textContent: text}) => text.includes(words) && !text.includes("Unfinished");
+    while (![...cell.querySelectorAll("em, .toplib-caption")].some(ready)) {
+        if (performance.now() - began > 30000) throw new Error(`no caption has ${words}`);
+        await new Promise(resolve => setTimeout(resolve, 10));
     }
-    const ready = picture => picture.alt.includes(words) && !picture.alt.includes("Unfinished");
-    while (![...cell.querySelectorAll("img")].some(ready))
-        await new Promise(requestAnimationFrame);
     return (performance.now() - began) / 1000;
 }"""
 
@@ -122,8 +122,8 @@ def controls(root: Path, home: Path) -> dict[str, float]:
         for label, turn in TURNS.items():
             tab = open_notebook(f"papers/{turn.notebook}.ipynb")
             tab.command("notebook:run-all-cells")
-            tab.ask("None")
-            cell = tab.page.locator(f".jp-CodeCell:has(img[alt^='{turn.caption}'])").first
+            tab.ask(f"bool(paper[{turn.last!r}])")
+            cell = tab.page.locator(f".jp-CodeCell:has(p:has-text('{turn.caption}'))").first
             cell.scroll_into_view_if_needed()
             name = re.compile("^" + turn.key.replace("_", "."), re.IGNORECASE)
             knob = cell.locator(".toplib-knob, .widget-inline-hbox").filter(has_text=name).first
@@ -135,6 +135,7 @@ def controls(root: Path, home: Path) -> dict[str, float]:
                 tab.ask(f"bool(paper[{turn.last!r}])")
                 time.sleep(1)  # for the page to take in the other results
             seconds[label] = statistics.median(times[1:])
+            print(root.name, label, [round(each, 2) for each in times], file=sys.stderr)
             tab.close()
     return seconds
 

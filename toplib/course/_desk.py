@@ -1,10 +1,11 @@
 """The one set of settings of a paper's notebook, and all that must follow it."""
 
 import gc
+import sys
 import threading
 from collections.abc import Mapping
 from contextlib import suppress
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -175,8 +176,8 @@ class Desk:
         with self._lock:
             if self._showing:
                 return
-            if self._shell is not None and not gc.get_freeze_count():
-                gc.freeze()  # or one redraw in four waits for a sweep of all that was imported
+            if self._shell is not None:
+                _favour_the_page()
             values = {key: value}
             before = self._files(self.settings, [key])
             after = self._files(values, [key])
@@ -235,3 +236,10 @@ class Desk:
                 self.worker.start(*following)
                 self.show_controls(*(self._all() if edited(Path.cwd()) else following))
                 self._offer_functions()
+
+
+@cache
+def _favour_the_page() -> None:
+    """Tune the kernel for quick answers, once somebody turns a control."""
+    gc.freeze()  # or one redraw in four waits for a sweep of all that was imported
+    sys.setswitchinterval(0.0005)  # each message must win Python's lock from the drawing thread

@@ -65,6 +65,7 @@ class Live:
         self.error: BaseException | None = None
         self.panel: ResultPanel | None = None
         self.stills: Stills | None = None
+        self._uncopied: dict[str, bytes | None] = {}  # the pictures that the stills lack
         self.replaced = False  # by running its cell again
         self.growing = False  # whether it has yielded a part, with more to come
 
@@ -94,6 +95,7 @@ class Live:
         for name in self.section.draws:
             if not dropped():
                 self._show(name, basis)
+        self._copy_to_stills()
         if not dropped():
             self._tell_controls(job)
 
@@ -117,6 +119,7 @@ class Live:
         words = _explain(error, "These settings give no result", by_anybody=True)  # type: ignore[arg-type]
         with _DRAWING:
             self.bases.clear()
+            self._uncopied.clear()
             self.shown = dict.fromkeys(self.shown, words)
             if self.panel:
                 self.panel.show_error(reworded(words))  # for a reader who is at the controls
@@ -172,6 +175,7 @@ class Live:
                         break
                     self._show(name, basis)
                     spent[name] += max(time.monotonic() - now, 0.1)  # the page has work to do too
+            self._copy_to_stills()
             self._tell_controls(job)
         self.growing = False
         return numbers
@@ -189,9 +193,15 @@ class Live:
             self.shown[name] = exhibit
             if self.panel:
                 self.panel.show(name, exhibit, png, basis.account.warnings)
-            if self.stills:
-                self.stills.show(name, exhibit, png)
-                self.stills.state(basis.inputs.written, self.desk.unremarkable())
+            self._uncopied[name] = png
+
+    def _copy_to_stills(self) -> None:
+        """Bring the still copy up to date. It comes last, since the page is slow to take it in."""
+        uncopied, self._uncopied = self._uncopied, {}
+        if self.stills:
+            for name, png in uncopied.items():
+                self.stills.show(name, self.shown[name], png)
+                self.stills.state(self.bases[name].inputs.written, self.desk.unremarkable())
 
     def _draw(self, name: str, basis: Basis) -> Exhibit | str:
         draw = self.section.draws[name]

@@ -228,7 +228,7 @@ def test_the_main_result_sums_up_the_stored_runs(paper):
     stored = toplib.load_experiment(ROOT / "data" / "results" / "bcp_thesis.csv")
     summary = paper["chao_proofs"].numbers.set_index(["pricing", "cuts"])
     table = paper["chao_bounds"].content.set_index("instance")
-    assert list(table.index) == chao.INSTANCES == list(stored.instance.unique())
+    assert list(table.index) == chao.INSTANCES == sorted(stored.instance.unique())
     for cuts, words, head in [
         ([], "none", "no cuts"),
         (["min_cut"], "min-cuts", "min-cuts"),
@@ -238,10 +238,7 @@ def test_the_main_result_sums_up_the_stored_runs(paper):
         gap = 100 * (own.bound / own.objective - 1).mean()
         expected = [30, 20, (own.status == "optimal").sum(), gap, own.seconds.mean()]
         assert summary.loc["walks", words].tolist() == pytest.approx(expected)
-        assert (
-            table.droplevel(0, axis=1)[head.replace("ng-routes", "our cuts")].tolist()
-            == own.bound.tolist()
-        )
+        assert table["bound, walks", head].to_dict() == dict(zip(own.instance, own.bound))
     assert summary.loc["ng-routes", "limit (s)"].tolist() == [10]
     for name in ("chao_proofs", "chao_bounds"):
         assert "rounded down" in paper[name].caption and "heuristic search" in paper[name].caption

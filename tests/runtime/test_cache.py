@@ -109,20 +109,20 @@ CALLEE = HEAD + "@kernel\ndef g(): return {}"
 
 @pytest.fixture
 def project(fresh, tmp_path, monkeypatch):
-    """Writes a user's files, and calls the kernel `f` of mine/outer.py as a new process would."""
+    """Writes a user's files, and calls the kernel `f` of layered/outer.py as a new process would."""
 
     def forget():
-        for name in [name for name in sys.modules if name.split(".")[0] == "mine"]:
+        for name in [name for name in sys.modules if name.split(".")[0] == "layered"]:
             del sys.modules[name]
 
     def run(**files):
-        (tmp_path / "mine").mkdir(exist_ok=True)
+        (tmp_path / "layered").mkdir(exist_ok=True)
         for name, text in files.items():
-            (tmp_path / "mine" / f"{name}.py").write_text(text)
+            (tmp_path / "layered" / f"{name}.py").write_text(text)
         forget()
         importlib.invalidate_caches()
         monkeypatch.setattr(cache, "_first_seen", {})
-        return call(importlib.import_module("mine.outer").f, 0)
+        return call(importlib.import_module("layered.outer").f, 0)
 
     yield run
     forget()
@@ -131,9 +131,9 @@ def project(fresh, tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("imports", "use", "inner"),
     [
-        ("import mine.inner", "mine.inner.g()", CALLEE),
-        ("import os, mine.inner as other", "other.g()", CALLEE),
-        ("from mine import g", "g()", CALLEE),
+        ("import layered.inner", "layered.inner.g()", CALLEE),
+        ("import os, layered.inner as other", "other.g()", CALLEE),
+        ("from layered import g", "g()", CALLEE),
         ("if True:\n    from .inner import g as h", "h()", CALLEE),
         ("from . import inner", "(lambda: inner.g())()", CALLEE),
         ("from .inner import *", "g()", "import numba\ng = numba.njit(lambda: {})"),
@@ -149,7 +149,7 @@ def test_an_edit_is_seen_however_it_is_imported(project, imports, use, inner):
 
 
 def test_an_edit_is_seen_through_a_closure_and_a_callee_in_an_init(project):
-    outer = f"{HEAD}def make():\n from mine import h\n return kernel(lambda x: h())\nf = make()"
+    outer = f"{HEAD}def make():\n from layered import h\n return kernel(lambda x: h())\nf = make()"
     init = f"{HEAD}from .inner import g\n@kernel\ndef h(): return 10 * g()"
     assert project(__init__=init, outer=outer, inner=CALLEE.format(1)) == (10, "compiled")
     assert project() == (10, "loaded")

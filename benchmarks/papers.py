@@ -1,4 +1,4 @@
-"""How long the papers' notebooks keep a user waiting, beside release 0.2.0.
+"""How long the papers' notebooks keep a user waiting; for the controls, beside release 0.2.0.
 
 `python benchmarks/papers.py` needs the benchmark files, this repository's history, chromium, and
 an otherwise idle machine. `--controls` times only the controls, which it turns in JupyterLab.
@@ -153,9 +153,10 @@ def main() -> None:
         for side, root in {"Now": ROOT, "0.2.0": Path(scratch, "release")}.items():
             with mock.patch.dict(os.environ, PYTHONPATH=str(root)):
                 columns[side] = controls(root, Path(scratch, side))
-                if not only_controls:
-                    columns[side] |= processes(root, str(Path(scratch, "out")))
-    print(format_table(pd.DataFrame(columns).rename_axis("Seconds for"), "md", decimals=2))
+        print(format_table(pd.DataFrame(columns).rename_axis("Seconds for"), "md", decimals=2))
+        if not only_controls:
+            table = pd.DataFrame({"Seconds": processes(ROOT, str(Path(scratch, "out")))})
+            print(format_table(table.rename_axis("Task"), "md", decimals=1))
 
 
 if __name__ == "__main__":

@@ -62,11 +62,12 @@ def test_a_lessons_player_steps_and_its_answer_unfolds(site, served, visit):
     expect(answer).to_be_visible()
 
 
-def test_a_paper_shows_its_results_and_folds_its_drawing(served, visit):
+def test_a_paper_shows_its_results_and_a_lesson_folds_its_drawing(served, visit):
     page = visit(served, "index.html")
     page.locator("article").get_by_role("link", name="GRASP with path relinking").first.click()
     expect(page.locator("#table-table_1")).to_contain_text("alpha = 0.86")
     expect(page.locator("article")).to_contain_text("The paper's six sequences.")
+    page = visit(served, "notebooks/01_backtracking.html")
     expect(code := page.locator("details.code pre").first).to_be_hidden()
     page.locator("details.code summary").first.click()
     expect(code).to_be_visible()

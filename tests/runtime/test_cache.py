@@ -109,7 +109,7 @@ CALLEE = HEAD + "@kernel\ndef g(): return {}"
 
 @pytest.fixture
 def project(fresh, tmp_path, monkeypatch):
-    """Writes a user's files, and calls the kernel `f` of layered/outer.py as a new process would."""
+    """Writes a user's files, and calls `f` of layered/outer.py as a new process would."""
 
     def forget():
         for name in [name for name in sys.modules if name.split(".")[0] == "layered"]:
